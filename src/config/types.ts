@@ -1,0 +1,195 @@
+/**
+ * Rules as the rest of the program sees them: one shape for every dialect, defaults filled in, imports inlined,
+ * durations in milliseconds. It is plain JSON (no Infinity, no Map) because it is stored as it is.
+ */
+export interface Config {
+  dialect: Dialect;
+  /** The user's grok definitions, the later of two namesakes having won. */
+  patterns: [name: string, definition: string][];
+  input: InputConfig;
+  ingest: IngestSettings;
+  auth: AuthConfig;
+  server: ServerConfig;
+  parsers: ParserConfig[];
+  /** Several entries may share a name; then they agree on type, label names and buckets. */
+  metrics: MetricConfig[];
+  remoteWrite: PushTarget[];
+  tests: RuleTest[];
+  maxSeries: number;
+  /** In characters. Longer values are cut. */
+  maxLabelLength: number;
+  shards: number;
+  /** Keep a few recent, unmatched and failing lines for the workbench. */
+  keepSamples: boolean;
+  retentionCheckIntervalMs: number;
+}
+
+export type Dialect = "native" | "grok_exporter_v1" | "grok_exporter_v2" | "grok_exporter_v3" | "stream_exporter";
+
+/** Where the exporter's command line reads from. The webhook is served whatever this says. */
+export type InputConfig =
+  | { type: "webhook" }
+  | { type: "stdin" }
+  | { type: "kafka" }
+  | { type: "file"; paths: string[]; readall: boolean; failOnMissingLogfile: boolean; pollIntervalMs?: number };
+
+export type WebhookFormat = "auto" | "text_single" | "text_bulk" | "json_single" | "json_bulk" | "json_lines";
+
+export interface IngestSettings {
+  path: string;
+  format: WebhookFormat;
+  /** As typed, such as `.a.b[1].c`. Absent unless the user set one: `auto` then tries the usual fields. */
+  selector?: string;
+  separator: string;
+  /**
+   * The rules were written for a file or a stream (stream_exporter, or a grok_exporter file whose input is not a
+   * webhook). Under `auto`, a body that is not labelled as structured is then plain lines, which lose only a final
+   * CR, and blank ones count.
+   */
+  rawLines: boolean;
+  dedupe: "id" | "body";
+  dedupeWindowMs: number;
+  limits: { bodyBytes: number; decompressedBytes: number; lineBytes: number; jsonDepth: number };
+}
+
+/** Each `…Env` names a variable that begins `LOGTALLY_SECRET_`. */
+export interface AuthConfig {
+  ingestTokenEnv?: string;
+  scrapeTokenEnv?: string;
+  vercelSecretEnv?: string;
+  googleOidc?: { audience: string; serviceAccount: string };
+}
+
+/** Only what the file says: the command line chooses the defaults. */
+export interface ServerConfig {
+  protocol?: "http" | "https";
+  host?: string;
+  port?: number;
+  path?: string;
+  cert?: string;
+  key?: string;
+  clientCa?: string;
+  clientAuth?: string;
+}
+
+/** A template that must be true, or a field (a capture, or a path such as `extra.a.b`) and its whole-value regex. */
+export type Condition = { template: string } | { field: string; regex: string };
+
+/** How a parser or a metric chooses its lines. */
+export interface Selection {
+  /** A parser defined earlier: only lines that it took, with its captures. */
+  from?: string;
+  /** What the patterns read instead of the line: an inherited capture, `logfile`, or a path such as `extra.a.b`. */
+  field?: string;
+  conditions: Condition[];
+  /** Globs, one of which `.logfile` must match. */
+  paths: string[];
+}
+
+export interface ParserConfig extends Selection {
+  name: string;
+  /** A plain `match` is one case without a tag. With no cases, every line that meets the conditions is taken. */
+  cases: { tag?: string; match: string[] }[];
+  default?: string;
+}
+
+export type MetricType = "counter" | "gauge" | "histogram" | "summary";
+
+export interface MetricConfig extends Selection {
+  type: MetricType;
+  name: string;
+  help: string;
+  syntax: "grok" | "re2";
+  /** The first that matches is used. With none: every line that `from` took, or else every JSON event. */
+  match: string[];
+  matchAll: boolean;
+  /** Templates, whatever the dialect. */
+  value?: string;
+  labels: Record<string, string>;
+  cumulative: boolean;
+  /** Histograms only: ascending and finite. */
+  buckets: number[];
+  /** Summaries only: ascending. */
+  quantiles: [quantile: number, rankError: number][];
+  maxAgeMs: number;
+  ageBuckets: number;
+  retentionMs?: number;
+  deleteMatch?: string;
+  deleteLabels: Record<string, string>;
+  maxSeries?: number;
+  /** Each has a value for every label. */
+  initialLabels: Record<string, string>[];
+  zeroStartMs?: number;
+  span?: SpanConfig;
+}
+
+/**
+ * The time from a `start_match` line to the `match` line with the same key. A label is read from the `match` line
+ * if that has its fields, and otherwise from the start line.
+ */
+export interface SpanConfig {
+  startMatch: string[];
+  /** Templates, run on both lines. `timestamp` gives Unix seconds. */
+  key: string;
+  timestamp: string;
+  timeoutMs: number;
+  maxOpen: number;
+}
+
+export interface PushTarget {
+  /** Unique; the `target` label of our own metrics. Defaults to the URL's host and path. */
+  name: string;
+  kind: "remote_write" | "pushgateway";
+  url: string;
+  protocol: "1.0" | "2.0";
+  intervalMs: number;
+  timeoutMs: number;
+  maxSamplesPerSend: number;
+  externalLabels: Record<string, string>;
+  headers: Record<string, string>;
+  /** Header name to secret name. */
+  headersEnv: Record<string, string>;
+  /** Pushgateway only. */
+  job: string;
+  auth?:
+    | { type: "bearer"; tokenEnv: string }
+    | { type: "basic"; username: string; passwordEnv: string }
+    /** Without key names, the runtime's own AWS credentials are used. */
+    | {
+        type: "sigv4";
+        region: string;
+        service: string;
+        accessKeyEnv?: string;
+        secretKeyEnv?: string;
+        sessionTokenEnv?: string;
+      };
+}
+
+export interface RuleTest {
+  name?: string;
+  /** One record each. An event written as a YAML map is given here as JSON text. */
+  input: string[];
+  /** A sample as it is exposed, to its value as typed (`3`, `NaN`, `+Inf`), or null if it must be absent. */
+  expect: [sample: string, value: string | null][];
+  /** In the config's source. */
+  line: number;
+}
+
+/** A mistake or a warning. */
+export interface Problem {
+  message: string;
+  hint?: string;
+  /** From 1. */
+  line: number;
+  column?: number;
+  /** Set when the line is in an imported file. */
+  file?: string;
+}
+
+/** Gives the files of an import in name order, or undefined if there are none. `file` may be a glob. */
+export type ImportReader = (
+  source: { dir: string } | { file: string },
+) => { path: string; bytes: Uint8Array }[] | undefined;
+
+export type LoadResult =
+  { ok: true; config: Config; warnings: Problem[] } | { ok: false; errors: Problem[]; warnings: Problem[] };

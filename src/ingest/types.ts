@@ -1,0 +1,23 @@
+import type { JsonValue } from "../json/value.ts";
+
+/** Why one record was skipped. These are label values of `logtally_records_rejected_total`. */
+export type RejectReason = "unreadable" | "no_line" | "too_long" | "too_deep";
+
+/** Takes a batch's records in order, as they are decoded. */
+export interface EventSink {
+  /** `extra` is the structured event, absent for plain text. `logfile` is set only by local inputs and `ship`. */
+  event(line: string, extra?: JsonValue, logfile?: string): void;
+  /** `detail` names the cause without quoting the record; `excerpt` is the record's start. */
+  reject(reason: RejectReason, detail: string, excerpt?: string): void;
+}
+
+/** The whole batch is refused, and whatever the sink was given must be thrown away. */
+export class BatchError extends Error {
+  /** `interrupted` (the body stopped arriving) and `unavailable` are worth retrying; the others never will be. */
+  readonly kind: "unreadable" | "too_large" | "unauthorized" | "interrupted" | "unavailable";
+
+  constructor(kind: BatchError["kind"], message: string) {
+    super(message);
+    this.kind = kind;
+  }
+}

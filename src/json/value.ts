@@ -1,0 +1,24 @@
+/** A JSON number whose spelling a JavaScript number would lose, such as `1.50`, `1E3` or `9007199254740993`. */
+export class JsonNumber {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+/** Parsed JSON. A plain `number` promises that `String(n)` is its source text. */
+export type JsonValue = string | number | boolean | null | JsonNumber | JsonValue[] | JsonObject;
+
+/** Keys come from senders: read them with `member`, never through the prototype. */
+export interface JsonObject {
+  [key: string]: JsonValue;
+}
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof JsonNumber);
+}
+
+export function member(value: JsonValue | undefined, key: string): JsonValue | undefined {
+  return isJsonObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+}

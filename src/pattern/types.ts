@@ -1,0 +1,86 @@
+/** `grok` is Oniguruma plus `%{NAME:field:type}`; `re2` is Go's syntax. */
+export type Syntax = "grok" | "oniguruma" | "re2";
+
+/** A pattern that cannot be used. `hint` suggests the fix. */
+export class PatternError extends Error {
+  readonly hint: string | undefined;
+
+  constructor(message: string, hint?: string) {
+    super(message);
+    this.hint = hint;
+  }
+}
+
+/** Grok definitions by name: the user's, over the built-in ones. */
+export interface PatternLibrary {
+  get(name: string): string | undefined;
+  names(): string[];
+}
+
+/** Matching gave up: the text neither matched nor failed to. */
+export const OUT_OF_STEPS: unique symbol = Symbol("out of steps");
+export type OutOfSteps = typeof OUT_OF_STEPS;
+
+/**
+ * One per batch. Every match gets an allowance that grows with the text's length, and draws on this reserve
+ * beyond it, so a batch of hostile lines has a bounded total and ordinary lines never depend on their neighbours.
+ */
+export interface StepBudget {
+  reserve: number;
+}
+
+/** Captured text by slot. `undefined` where the group took no part in the match. */
+export type Captures = ArrayLike<string | undefined>;
+
+export interface Pattern {
+  /** Every named capture. `%{X:[a][b]}` is named `[a][b]`. */
+  readonly fields: readonly string[];
+  /** Keeps a field's capture and gives its index in `Captures`. Call it before matching: the rest are dropped. */
+  slot(field: string): number;
+  /** The leftmost match. Of groups that share a name, the first that took part wins. */
+  match(text: string, budget: StepBudget): Captures | null | OutOfSteps;
+  /** Every match that does not overlap an earlier one, within one allowance. */
+  matchAll(text: string, budget: StepBudget): Captures[] | OutOfSteps;
+}
+
+/** Rejects by required literals, for many patterns in one pass. */
+export interface Prefilter {
+  /** Entry `i` is 0 if pattern `i` cannot match. The array is reused by the next call. */
+  scan(text: string): Uint8Array;
+}
+
+/** A match with its numbered and named groups, for `gsub` and for highlighting. Offsets are UTF-16 indexes. */
+export interface Located {
+  start: number;
+  end: number;
+  /** By group number; 0 is the whole match. */
+  groups: ([start: number, end: number] | undefined)[];
+  named: Map<string, [start: number, end: number] | undefined>;
+}
+
+export interface Locator {
+  first(text: string, budget: StepBudget): Located | null | OutOfSteps;
+  all(text: string, budget: StepBudget): Located[] | OutOfSteps;
+}
+
+export interface PatternOptions {
+  syntax: Syntax;
+  /** Defaults to the built-in library. */
+  library?: PatternLibrary;
+}
+
+/** Advice about a pattern that works but can be slow. */
+export interface PatternWarning {
+  message: string;
+  hint: string;
+}
+
+/** How far a pattern got on a text that it does not match. */
+export interface Mismatch {
+  /** The part of the text taken by the longest leading run of the pattern's pieces. */
+  start: number;
+  end: number;
+  /** The piece that failed next, as offsets into the pattern's source. */
+  pieceStart: number;
+  pieceEnd: number;
+}

@@ -1,0 +1,45 @@
+import type { JsonValue } from "../json/value.ts";
+import type { StepBudget } from "../pattern/types.ts";
+
+/** A template that cannot be compiled. `hint` suggests the fix. */
+export class TemplateError extends Error {
+  readonly hint: string | undefined;
+
+  constructor(message: string, hint?: string) {
+    super(message);
+    this.hint = hint;
+  }
+}
+
+/** A template that failed on one line. It is thrown per bad line, so it is not an `Error` and has no stack to build. */
+export class RenderFailure {
+  readonly message: string;
+  /** The cause is a field or key that is absent or null, which makes a condition false rather than an error. */
+  readonly missing: boolean;
+
+  constructor(message: string, missing = false) {
+    this.message = message;
+    this.missing = missing;
+  }
+}
+
+/** What a template runs against. The caller adds whatever its field readers need. */
+export interface TemplateScope {
+  budget: StepBudget;
+}
+
+export interface TemplateBinding<Scope extends TemplateScope> {
+  /** Every field in scope, for templates that use the root itself, as `{{range .}}` does. */
+  fields: readonly string[];
+  /** Called at compile time, only for fields that the template reads. `undefined` from the reader means absent. */
+  reader(field: string): (scope: Scope) => JsonValue | undefined;
+}
+
+/** Each function throws `RenderFailure` and nothing else. */
+export interface Template<Scope extends TemplateScope> {
+  text: (scope: Scope) => string;
+  /** The text read as Go reads a float. */
+  number: (scope: Scope) => number;
+  /** As a condition. A missing field makes it false. */
+  holds: (scope: Scope) => boolean;
+}
