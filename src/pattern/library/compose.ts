@@ -57,7 +57,7 @@ export function orDash(piece: string): string {
   return either(piece, "-");
 }
 
-/** The same for a piece that could match the dash itself, and must not capture it. */
+/** The same, preferring the dash: for a piece that could otherwise capture it. */
 export function unlessDash(piece: string): string {
   return either("-", piece);
 }

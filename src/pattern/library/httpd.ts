@@ -5,11 +5,11 @@ import {
   field,
   fields,
   optional,
-  orDash,
   type PatternSet,
   parenthesised,
   sequence,
   spaced,
+  unlessDash,
 } from "./compose.ts";
 
 const CLIENT = field("clientip", "IPORHOST");
@@ -34,7 +34,7 @@ export const httpd: PatternSet = {
       ...fields(["ident", "auth"], "HTTPDUSER"),
       bracketed(field("timestamp", "HTTPDATE")),
       `"${requestLine("NOTSPACE")}"`,
-      ...fields(["response", "bytes"], "NUMBER").map(orDash),
+      ...fields(["response", "bytes"], "NUMBER").map(unlessDash),
     ),
     HTTPD_COMBINEDLOG: spaced(alias("HTTPD_COMMONLOG"), ...fields(["referrer", "agent"], "QS")),
     COMMONAPACHELOG: alias("HTTPD_COMMONLOG"),
