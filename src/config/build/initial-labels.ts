@@ -1,0 +1,64 @@
+import { type Position, quote, type Report, suggest } from "../report.ts";
+import { entriesOf, flawed, itemsOf, type MetricDraft, type Placed, where } from "../schema/drafts.ts";
+
+type LabelSet = Record<string, string>;
+/** Each label's values. It stands for every combination of them. */
+type Choices = Record<string, string | string[] | undefined>;
+
+export function buildInitialLabels(
+  draft: MetricDraft,
+  context: { report: Report; room: { series: number } },
+): LabelSet[] {
+  const { report, room } = context;
+  const initial = draft.initial_labels;
+  if (initial === undefined || flawed(draft, "labels") || flawed(draft, "initial_labels")) return [];
+  const at = where(draft, "initial_labels");
+  const groups: Placed<Choices>[] = Array.isArray(initial) ? itemsOf(initial) : [{ value: initial, at }];
+  const sets = new Map<string, LabelSet>();
+  for (const group of groups) {
+    const choices = completeChoices(group.value, { draft, at: group.at, report });
+    const size = choices.reduce((product, [, values]) => product * values.length, 1);
+    if (size === 0 || choices.length === 0) continue;
+    if (size > room.series || sets.size + size > (draft.max_series ?? Number.POSITIVE_INFINITY)) {
+      const message = "initial_labels makes more series than max_series allows, or more than 100,000 in all.";
+      report.error(at, message, "List fewer values, or raise max_series.");
+      return [];
+    }
+    room.series -= size;
+    for (const set of combinations(choices)) sets.set(JSON.stringify(set), set);
+  }
+  return [...sets.values()];
+}
+
+/** In the order of the metric's labels, with the constant ones filled in. */
+function completeChoices(
+  choices: Choices,
+  { draft, at, report }: { draft: MetricDraft; at: Position; report: Report },
+): [name: string, values: string[]][] {
+  const labels = entriesOf(draft.labels);
+  const names = labels.map(({ key }) => key);
+  const strangers = entriesOf(choices).filter(({ key }) => !names.includes(key));
+  for (const stranger of strangers) {
+    const hint =
+      names.length > 0 ? suggest(stranger.key, names, "Its labels are") : "A metric without labels starts at 0.";
+    report.error(
+      stranger.at,
+      `initial_labels names ${quote(stranger.key)}, which is not a label of this metric.`,
+      hint,
+    );
+  }
+  return labels.map(({ key, value: template }) => {
+    const values = [choices[key] ?? (template.includes("{{") ? [] : template)].flat();
+    if (values.length === 0 && strangers.length === 0) {
+      report.error(at, `initial_labels has no value for ${quote(key)}.`, "Give every label that is not constant.");
+    }
+    return [key, [...new Set(values)]];
+  });
+}
+
+function combinations(choices: [name: string, values: string[]][]): LabelSet[] {
+  let sets: LabelSet[] = [{}];
+  for (const [name, values] of choices)
+    sets = sets.flatMap((set) => values.map((value) => ({ ...set, [name]: value })));
+  return sets;
+}

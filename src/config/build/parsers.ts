@@ -1,0 +1,66 @@
+import { defined, lineOf, quote } from "../report.ts";
+import { flawed, given, type ItemOf, where } from "../schema/drafts.ts";
+import type { ParserConfig } from "../types.ts";
+import { joinFields } from "./checker.ts";
+import type { RuleContext } from "./context.ts";
+import { buildSelection, capturedFields, inheritedFields } from "./selection.ts";
+
+type ParserDraft = ItemOf<"parsers">;
+
+/** Gives the parsers with each after the one that it reads from, and records their fields in the context. */
+export function buildParsers(drafts: ParserDraft[], context: RuleContext): ParserConfig[] {
+  const byName = new Map<string | undefined, ParserDraft>();
+  for (const draft of drafts) {
+    if (draft.name === undefined) continue;
+    const namesake = byName.get(draft.name);
+    if (namesake) {
+      const message = `The parser on ${lineOf(where(namesake))} is also named ${quote(draft.name)}.`;
+      context.report.error(where(draft, "name"), message, "Rename one, or make them cases of one parser.");
+    } else byName.set(draft.name, draft);
+    context.parsers.set(draft.name, undefined);
+  }
+  const built = new Map<ParserDraft, ParserConfig>();
+  for (const draft of drafts) {
+    const chain = new Set<ParserDraft>();
+    let link: ParserDraft | undefined = draft;
+    for (; link && !built.has(link) && !chain.has(link); link = byName.get(link.from)) chain.add(link);
+    const links = [...chain];
+    if (link && chain.has(link)) {
+      const cycle = [...links.slice(links.indexOf(link)), link].map(({ name }) => name).join(" -> ");
+      const message = `Parsers read from each other in a cycle: ${cycle}.`;
+      context.report.error(where(link, "from"), message, "Remove from in the one that reads the whole line.");
+    }
+    for (const each of links.reverse()) built.set(each, buildParser(each, context, byName.get(each.name) === each));
+  }
+  return [...built.values()];
+}
+
+function buildParser(draft: ParserDraft, context: RuleContext, ownsName: boolean): ParserConfig {
+  const { report } = context;
+  const { name = "", cases = [] } = draft;
+  if (given(draft, "match") && given(draft, "cases")) {
+    report.error(where(draft, "cases"), "A parser has both match and cases.", "Make the match one of the cases.");
+  }
+  if (draft.cases?.length === 0 && !flawed(draft, "cases")) {
+    report.error(where(draft, "cases"), "cases is an empty list.", "Add one, as in { tag: ok, match: 'done' }.");
+  }
+  const hasPatterns = given(draft, "match") || given(draft, "cases");
+  if (draft.default !== undefined && !hasPatterns) {
+    report.error(where(draft, "default"), "default is for lines that no case matches.", "Add cases, or remove it.");
+  }
+  const inherited = inheritedFields(draft, context);
+  const tagged = given(draft, "default") || cases.some((each) => given(each, "tag"));
+  const fields = joinFields(
+    inherited,
+    ...[draft, ...cases].map((each) => capturedFields(each, "match", { ...context, syntax: "grok" })),
+    tagged ? ["tag"] : [],
+    flawed(draft, "cases") ? undefined : [],
+  );
+  if (ownsName) context.parsers.set(name, fields);
+  return defined({
+    name,
+    ...buildSelection(draft, { ...context, inherited, fields, hasPatterns }),
+    cases: draft.match ? [{ match: draft.match }] : cases.map(({ tag, match = [] }) => defined({ tag, match })),
+    default: draft.default,
+  });
+}

@@ -1,0 +1,97 @@
+import type { Syntax } from "../../pattern/types.ts";
+import { quote, type Report, suggest } from "../report.ts";
+import {
+  entriesOf,
+  flawed,
+  given,
+  itemsOf,
+  type MetricDraft,
+  originOf,
+  type Placed,
+  placed,
+  where,
+} from "../schema/drafts.ts";
+import type { Condition, Selection } from "../types.ts";
+import { type Fields, joinFields, withBuiltIns } from "./checker.ts";
+import type { RuleContext } from "./context.ts";
+
+type SelectionDraft = Pick<MetricDraft, "from" | "field" | "conditions" | "path" | "paths">;
+
+/** The fields that a rule gets from its parser. */
+export function inheritedFields(draft: SelectionDraft, { parsers, report }: RuleContext): Fields {
+  if (draft.from === undefined) return given(draft, "from") ? undefined : [];
+  if (!parsers.has(draft.from)) {
+    const names = [...parsers.keys()];
+    const hint = names.length > 0 ? suggest(draft.from, names, "The parsers are") : 'Define it under "parsers".';
+    report.error(where(draft, "from"), `No parser is named ${quote(draft.from)}.`, hint);
+  }
+  return parsers.get(draft.from);
+}
+
+/** The captures of all the patterns under one key. */
+export function capturedFields<Key extends "match" | "start_match">(
+  draft: { [K in Key]?: string[] },
+  key: Key,
+  { checker, report, syntax }: RuleContext & { syntax: Syntax },
+): Fields {
+  const fields = joinFields(...itemsOf(draft[key]).map((source) => checker.pattern(source, key, syntax)));
+  if (flawed(draft, key) || originOf(draft).misspelt.has(key)) return undefined;
+  if (draft[key]?.length !== 0) return fields;
+  report.error(where(draft, key), `${key} is an empty list.`, "Add a pattern.");
+  return undefined;
+}
+
+export function buildSelection(
+  draft: SelectionDraft,
+  context: RuleContext & { inherited: Fields; fields: Fields; hasPatterns: boolean },
+): Selection {
+  const { report } = context;
+  const selection: Selection = { conditions: buildConditions(draft, context), paths: pathsOf(draft, report) };
+  if (draft.from !== undefined) selection.from = draft.from;
+  const field = placed(draft, "field");
+  if (field !== undefined) {
+    selection.field = checkField(field, "field", context.inherited, report);
+    if (!context.hasPatterns) report.error(field.at, "field has no pattern to read it.", "Add match, or remove field.");
+  }
+  return selection;
+}
+
+export function pathsOf(draft: { path?: string; paths?: string[] }, report: Report): string[] {
+  if (draft.path === undefined) return [...(draft.paths ?? [])];
+  if (draft.paths?.length) report.error(where(draft, "paths"), "Both path and paths are set.", "List all in paths.");
+  return [draft.path];
+}
+
+function buildConditions(draft: SelectionDraft, context: RuleContext & { fields: Fields }): Condition[] {
+  const { checker, report, fields } = context;
+  return itemsOf(draft.conditions).flatMap(({ value, at }): Condition[] => {
+    if (typeof value !== "string") {
+      return entriesOf(value).map((entry) => {
+        checker.pattern(entry, `The condition on ${entry.key}`, "grok");
+        return {
+          field: checkField({ value: entry.key, at: entry.at }, "A condition", fields, report),
+          regex: entry.value,
+        };
+      });
+    }
+    if (value.includes("{{")) checker.template({ value, at }, "A condition", fields);
+    else {
+      const hint = `Write '{{ ${value.trim() || 'eq .field "text"'} }}', or a map of field to regex.`;
+      report.error(at, "A condition has no {{ }}, so it is the same for every line.", hint);
+    }
+    return [{ template: value }];
+  });
+}
+
+/** Gives the field without the dot that it would have in a template. */
+function checkField({ value, at }: Placed<string>, what: string, fields: Fields, report: Report): string {
+  const field = value.replace(/^\./, "");
+  if (fields === undefined || withBuiltIns(fields).includes(field) || /^extra[.[]./.test(field)) return field;
+  const hint = suggest(
+    field,
+    withBuiltIns(fields),
+    `For a key of the JSON event, write extra.${field}. The fields here are`,
+  );
+  report.error(at, `${what} reads ${quote(field)}, which is not captured.`, hint);
+  return field;
+}

@@ -1,0 +1,43 @@
+import { parsePatternFile } from "../../pattern/index.ts";
+import { refuseKeys } from "../build/context.ts";
+import type { Position } from "../report.ts";
+import { type DocumentDraft, itemsOf, placed } from "../schema/drafts.ts";
+import type { Config } from "../types.ts";
+import { type ImportContext, type ImportSource, readFiles, show, sourceOf } from "./read-files.ts";
+
+const DEFINITION_HINT = "Write a name, a space and a pattern, as in 'ORDER_ID [A-Z]{2}-[0-9]+'.";
+
+/** The user's definitions: imported ones first, so that those in the config win. */
+export function collectPatterns(document: DocumentDraft, context: ImportContext): Config["patterns"] {
+  const { report, readImport } = context;
+  const { grok = {}, imports = [] } = document;
+  const patterns = new Map<string, string>();
+
+  function define(text: string, locate: (line: number) => Position): void {
+    const { definitions, problems } = parsePatternFile(text);
+    for (const { name, definition } of definitions) patterns.set(name, definition);
+    for (const { line, message } of problems) report.error(locate(line), message, DEFINITION_HINT);
+  }
+
+  function importFrom(source: ImportSource): void {
+    const files = readFiles(source, context);
+    for (const { path, text } of files ?? []) define(text, (line) => ({ line, file: path }));
+    if (files !== undefined) return;
+    const [cause, hint] = readImport
+      ? [`No pattern files are at ${show(source)}`, "Paths are relative to the working directory."]
+      : [`An uploaded config cannot read ${show(source)}`, "To use your own files, upload with logtally push."];
+    report.warn(source.at, `${cause}, so the built-in patterns are used.`, hint);
+  }
+
+  const folder = placed(grok, "patterns_dir");
+  if (folder) importFrom({ source: { dir: folder.value }, at: folder.at });
+  for (const draft of imports.filter(({ type }) => type === "grok_patterns")) {
+    refuseKeys(report, draft, { keys: ["defaults"], purpose: "an import of metrics", hint: "Remove it." });
+    const source = sourceOf(draft, report);
+    if (source) importFrom(source);
+  }
+  for (const { value, at } of [...itemsOf(grok.additional_patterns), ...itemsOf(document.grok_patterns)]) {
+    define(value, () => at);
+  }
+  return [...patterns];
+}

@@ -1,0 +1,16 @@
+import * as z from "zod/mini";
+import { nativeSchema } from "./schema/document.ts";
+import { keywords } from "./schema/kit.ts";
+
+/** The native config, and grok_exporter's versions 2 and 3, for editors. It has no `$ref`, so it is easy to walk. */
+export function configJsonSchema(): Record<string, unknown> {
+  const { $schema, ...schema } = z.toJSONSchema(nativeSchema(), {
+    target: "draft-7",
+    io: "input",
+    metadata: keywords,
+    override({ jsonSchema }) {
+      if (jsonSchema.additionalProperties === false) jsonSchema.patternProperties = { "^x-": {} };
+    },
+  });
+  return { $schema, title: "logtally config", ...schema };
+}

@@ -1,0 +1,22 @@
+import { createLibrary } from "../pattern/index.ts";
+import type { Config } from "./types.ts";
+
+/** The user's definitions that the rules use, directly or through others. A built-in one may lead back to the user's. */
+export function reachedPatterns({ patterns, parsers, metrics }: Config): Config["patterns"] {
+  const library = createLibrary(patterns);
+  const pending = [
+    ...[...parsers, ...metrics].flatMap(({ conditions }) =>
+      conditions.map((each) => ("regex" in each ? each.regex : "")),
+    ),
+    ...parsers.flatMap(({ cases }) => cases.flatMap(({ match }) => match)),
+    ...metrics.flatMap(({ match, deleteMatch = "", span }) => [...match, deleteMatch, ...(span?.startMatch ?? [])]),
+  ];
+  const reached = new Set<string>();
+  for (const source of pending) {
+    for (const [, name = ""] of source.matchAll(/%\{([^:{}]+)/g)) {
+      if (!reached.has(name)) pending.push(library.get(name) ?? "");
+      reached.add(name);
+    }
+  }
+  return patterns.filter(([name]) => reached.has(name));
+}

@@ -1,0 +1,76 @@
+import { nearest } from "../text/nearest.ts";
+import type { Problem } from "./types.ts";
+
+export type Position = Pick<Problem, "line" | "column" | "file">;
+
+export const START: Position = { line: 1 };
+
+type Add = (at: Position, message: string, hint: string | undefined) => void;
+
+/** Collects everything wrong with a config, so that loading goes on after a mistake. */
+export interface Report {
+  error: Add;
+  warn: Add;
+  /** For what the exporters let pass: an error in a native config, a warning in theirs. */
+  frown: Add;
+  /** In order of file and line. What an anchor repeats is listed once. */
+  finish(options: { strict: boolean }): { errors: Problem[]; warnings: Problem[] };
+}
+
+export function createReport(): Report {
+  const found = { error: [] as Problem[], warn: [] as Problem[], frown: [] as Problem[] };
+  const seen = new Set<string>();
+  const adder =
+    (problems: Problem[]): Add =>
+    ({ line, column, file }, message, hint) => {
+      const identity = `${file}:${line}:${column}:${message}`;
+      if (seen.has(identity)) return;
+      seen.add(identity);
+      problems.push({ message, ...defined({ hint }), line, ...defined({ column, file }) });
+    };
+  return {
+    error: adder(found.error),
+    warn: adder(found.warn),
+    frown: adder(found.frown),
+    finish: ({ strict }) => ({
+      errors: found.error.concat(strict ? found.frown : []).sort(byPosition),
+      warnings: found.warn.concat(strict ? [] : found.frown).sort(byPosition),
+    }),
+  };
+}
+
+function byPosition(a: Problem, b: Problem): number {
+  if (a.file !== b.file) return (a.file ?? "") < (b.file ?? "") ? -1 : 1;
+  return a.line - b.line || (a.column ?? 0) - (b.column ?? 0);
+}
+
+/** `file:line: message`, with the hint on a second line. */
+export function formatProblem(problem: Problem, fileName: string): string {
+  const first = `${problem.file ?? fileName}:${problem.line}: ${problem.message}`;
+  return problem.hint === undefined ? first : `${first}\n  ${problem.hint}`;
+}
+
+const MAX_LISTED = 40;
+
+/** The nearest of `choices`, or else all of them after `lead`. */
+export function suggest(word: string, choices: readonly string[], lead: string): string {
+  const meant = nearest(word, choices);
+  if (meant !== undefined) return `Did you mean "${meant}"?`;
+  return `${lead} ${choices.slice(0, MAX_LISTED).join(", ")}${choices.length > MAX_LISTED ? " and more" : ""}.`;
+}
+
+/** The user's text, short and on one line. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+}
+
+export function lineOf({ line, file }: Position): string {
+  return file === undefined ? `line ${line}` : `line ${line} of ${file}`;
+}
+
+/** Drops undefined values, so that an object equals its stored form. */
+export function defined<T extends object>(object: T): T {
+  const kept: Partial<T> = {};
+  for (const key in object) if (object[key] !== undefined) kept[key] = object[key];
+  return kept as T;
+}

@@ -1,0 +1,187 @@
+import { Document, Scalar, visit } from "yaml";
+import { defaultTargetName } from "./build/push-targets.ts";
+import { DEFAULTS } from "./defaults.ts";
+import { reachedPatterns } from "./reached-patterns.ts";
+import { defined } from "./report.ts";
+import type { Config, MetricConfig, ParserConfig, PushTarget, RuleTest, Selection } from "./types.ts";
+import { formatDuration, formatSize } from "./units.ts";
+
+/** Any dialect as a native config that needs no other file. Defaults and unused definitions are left out. */
+export function toNativeYaml(config: Config): string {
+  const { auth, server } = config;
+  const document = new Document(
+    section({
+      global: section({
+        max_series: unless(config.maxSeries, DEFAULTS.maxSeries),
+        max_label_length: unless(config.maxLabelLength, DEFAULTS.maxLabelLength),
+        shards: unless(config.shards, DEFAULTS.shards),
+        keep_samples: unless(config.keepSamples, false),
+        retention_check_interval: duration(config.retentionCheckIntervalMs, DEFAULTS.retentionCheckIntervalMs),
+      }),
+      input: nativeInput(config),
+      auth: section({
+        ingest_token_env: auth.ingestTokenEnv,
+        scrape_token_env: auth.scrapeTokenEnv,
+        vercel_secret_env: auth.vercelSecretEnv,
+        google_oidc: section({ audience: auth.googleOidc?.audience, service_account: auth.googleOidc?.serviceAccount }),
+      }),
+      grok_patterns: list(reachedPatterns(config).map((definition) => definition.join(" "))),
+      parsers: list(config.parsers.map(nativeParser)),
+      metrics: config.metrics.map(nativeMetric),
+      remote_write: list(config.remoteWrite.map(nativeTarget)),
+      tests: list(config.tests.map(nativeTest)),
+      server: section({
+        ...{ ...server, clientCa: undefined, clientAuth: undefined },
+        client_ca: server.clientCa,
+        client_auth: server.clientAuth,
+      }),
+    }),
+    { aliasDuplicateObjects: false, compat: "yaml-1.1" },
+  );
+  visit(document, {
+    Scalar(_, node) {
+      if (typeof node.value !== "string") return;
+      // Block scalars and folding would make white space, which matters in a pattern, hard to see.
+      if (/[\p{Cc}\p{Cs}\uFEFF]/u.test(node.value)) node.type = Scalar.QUOTE_DOUBLE;
+      else if (/[\\{}%]|^<<$/.test(node.value)) node.type = Scalar.QUOTE_SINGLE;
+    },
+    Seq(_, node) {
+      node.flow = node.items.every((item) => item instanceof Scalar && typeof item.value === "number");
+    },
+  });
+  return document.toString({ lineWidth: 0, singleQuote: true, doubleQuotedAsJSON: true, flowCollectionPadding: false });
+}
+
+function nativeInput({ input, ingest }: Config) {
+  const file = input.type === "file" ? input : undefined;
+  const { limits } = ingest;
+  return section({
+    type: unless(input.type, "webhook"),
+    ...nativePaths(file?.paths ?? []),
+    readall: unless(file?.readall, false),
+    fail_on_missing_logfile: unless(file?.failOnMissingLogfile, true),
+    poll_interval: duration(file?.pollIntervalMs),
+    webhook_path: unless(ingest.path, DEFAULTS.webhookPath),
+    webhook_format: unless(ingest.format, "auto"),
+    webhook_json_selector: ingest.selector,
+    webhook_text_bulk_separator: unless(ingest.separator, DEFAULTS.separator),
+    raw_lines: unless(ingest.rawLines, false),
+    dedupe: unless(ingest.dedupe, "id"),
+    dedupe_window: duration(ingest.dedupeWindowMs, DEFAULTS.dedupeWindowMs),
+    max_body_bytes: size(limits.bodyBytes, DEFAULTS.bodyBytes),
+    max_decompressed_bytes: size(limits.decompressedBytes, DEFAULTS.decompressedBytes),
+    max_line_bytes: size(limits.lineBytes, DEFAULTS.lineBytes),
+    max_json_depth: unless(limits.jsonDepth, DEFAULTS.jsonDepth),
+  });
+}
+
+function nativeSelection({ from, field, conditions, paths }: Selection) {
+  const written = conditions.map((each) => ("template" in each ? each.template : { [each.field]: each.regex }));
+  return { from, field, ...nativePaths(paths), conditions: list(written) };
+}
+
+function nativePaths(paths: string[]) {
+  return paths.length > 1 ? { paths } : { path: paths[0] };
+}
+
+function nativeParser(parser: ParserConfig) {
+  const cases = parser.cases.map(({ tag, match }) => defined({ tag, match: oneOrMany(match) }));
+  const plain = cases.length === 1 && cases[0]?.tag === undefined;
+  const patterns = plain ? cases[0] : { cases: list(cases) };
+  return section({ name: parser.name, ...nativeSelection(parser), ...patterns, default: parser.default });
+}
+
+function nativeMetric(metric: MetricConfig) {
+  const { span, type } = metric;
+  const buckets = metric.buckets.length > 0 ? metric.buckets : [Number.POSITIVE_INFINITY];
+  const quantiles = unless(metric.quantiles, DEFAULTS.quantiles);
+  return section({
+    type,
+    name: metric.name,
+    help: unless(metric.help, metric.name),
+    ...nativeSelection(metric),
+    syntax: unless(metric.syntax, "grok"),
+    start_match: oneOrMany(span?.startMatch ?? []),
+    match: oneOrMany(metric.match),
+    match_all: unless(metric.matchAll, false),
+    key: span?.key,
+    timestamp: span?.timestamp,
+    timeout: duration(span?.timeoutMs, DEFAULTS.spanTimeoutMs),
+    max_open: unless(span?.maxOpen, DEFAULTS.maxOpen),
+    value: metric.value,
+    cumulative: unless(metric.cumulative, false),
+    labels: map(metric.labels),
+    buckets: type === "histogram" ? unless(buckets, DEFAULTS.buckets) : undefined,
+    quantiles: quantiles?.length ? new Map(quantiles) : undefined,
+    max_age: duration(metric.maxAgeMs, DEFAULTS.maxAgeMs),
+    age_buckets: unless(metric.ageBuckets, DEFAULTS.ageBuckets),
+    retention: duration(metric.retentionMs),
+    delete_match: metric.deleteMatch,
+    delete_labels: map(metric.deleteLabels),
+    max_series: metric.maxSeries,
+    initial_labels: list(metric.initialLabels),
+    zero_start: duration(metric.zeroStartMs),
+  });
+}
+
+function nativeTarget(target: PushTarget) {
+  const { auth } = target;
+  const sigv4 = auth?.type === "sigv4" ? auth : undefined;
+  return section({
+    url: target.url,
+    name: unless(target.name, defaultTargetName(target.url)),
+    kind: unless(target.kind, "remote_write"),
+    job: unless(target.job, DEFAULTS.job),
+    protocol: unless(target.protocol, "1.0"),
+    interval: duration(target.intervalMs, DEFAULTS.pushIntervalMs),
+    timeout: duration(target.timeoutMs, DEFAULTS.pushTimeoutMs),
+    max_samples_per_send: unless(target.maxSamplesPerSend, DEFAULTS.maxSamplesPerSend),
+    external_labels: map(target.externalLabels),
+    headers: map(target.headers),
+    headers_env: map(target.headersEnv),
+    bearer_token_env: auth?.type === "bearer" ? auth.tokenEnv : undefined,
+    basic_auth: auth?.type === "basic" ? { username: auth.username, password_env: auth.passwordEnv } : undefined,
+    sigv4: section({
+      region: sigv4?.region,
+      service: unless(sigv4?.service, DEFAULTS.sigv4Service),
+      access_key_env: sigv4?.accessKeyEnv,
+      secret_key_env: sigv4?.secretKeyEnv,
+      session_token_env: sigv4?.sessionTokenEnv,
+    }),
+  });
+}
+
+function nativeTest({ name, input, expect }: RuleTest) {
+  const values = expect.map(
+    ([sample, value]) => [sample, `${Number(value)}` === value ? Number(value) : value] as const,
+  );
+  return section({ name, input, expect: new Map(values) });
+}
+
+function unless<T>(value: T, byDefault: T): T | undefined {
+  return JSON.stringify(value) === JSON.stringify(byDefault) ? undefined : value;
+}
+
+function duration(milliseconds: number | undefined, byDefault?: number): string | undefined {
+  return milliseconds === undefined || milliseconds === byDefault ? undefined : formatDuration(milliseconds);
+}
+
+function size(bytes: number, byDefault: number): string | number | undefined {
+  return bytes === byDefault ? undefined : formatSize(bytes);
+}
+
+function list<T>(items: T[]): T[] | undefined {
+  return items.length > 0 ? items : undefined;
+}
+
+function oneOrMany(items: string[]): string | string[] | undefined {
+  return items.length > 1 ? items : items[0];
+}
+
+function map<T extends object>(entries: T): T | undefined {
+  return Object.keys(entries).length > 0 ? entries : undefined;
+}
+
+function section<T extends object>(keys: T): T | undefined {
+  return map(defined(keys));
+}

@@ -1,0 +1,75 @@
+import { type Document, isScalar, LineCounter, parseAllDocuments, type YAMLError } from "yaml";
+import { type Position, quote, type Report, START } from "../report.ts";
+import { resolveTree } from "./resolve.ts";
+import type { Tree } from "./tree.ts";
+
+const MAX_CHARACTERS = 4 * 2 ** 20;
+
+const QUOTE_IT = "Put the whole value in single quotes, and double any single quote inside it.";
+const CHECK_LAYOUT = "Check the indentation, and put single quotes around values that hold any of : # { } [ ] %.";
+
+/** Reads YAML or JSON. Gives undefined, after reporting why, if the text has no reliable structure. */
+export function parseYaml(text: string, options: { report: Report; file?: string }): Tree | undefined {
+  const { report, file } = options;
+  const start = { ...START, file };
+  if (text.length > MAX_CHARACTERS) {
+    report.error(start, "The file is larger than 4 MiB.", "Check that this is the config and not a log.");
+    return undefined;
+  }
+  const lineCounter = new LineCounter();
+  const locate = (offset: number): Position => {
+    const { line, col } = lineCounter.linePos(offset);
+    return { line: Math.max(line, 1), column: col, file };
+  };
+  let documents: Document.Parsed[];
+  try {
+    documents = parseAllDocuments(text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false, lineCounter });
+  } catch {
+    report.error(start, "The YAML is nested too deeply to read.", "Check for brackets that are never closed.");
+    return undefined;
+  }
+  const [document, second] = documents.filter((each) => !isBlank(each));
+  if (document === undefined) return { kind: "scalar", at: start, text: "", plain: true };
+  if (second !== undefined) {
+    const hint = 'Remove the "---" and join the two parts.';
+    report.frown(locate(second.range[0]), "A second YAML document starts here, and only the first is read.", hint);
+  }
+  if (!reportSyntax(document.errors, { text, locate, report })) return undefined;
+  return resolveTree(document.contents, { text, locate, report });
+}
+
+function isBlank({ contents, errors }: Document.Parsed): boolean {
+  return errors.length === 0 && (contents === null || (isScalar(contents) && contents.value === ""));
+}
+
+export interface Source {
+  text: string;
+  locate(offset: number): Position;
+  report: Report;
+}
+
+/** True if the structure survived the errors. */
+function reportSyntax(errors: YAMLError[], { text, locate, report }: Source): boolean {
+  let intact = true;
+  const reported = new Set<string>();
+  for (const { code, pos, message } of errors) {
+    const at = locate(Math.min(pos[0], text.trimEnd().length));
+    const badEscape = code === "BAD_DQ_ESCAPE";
+    if (!badEscape && code !== "BAD_SCALAR_START") intact = false;
+    // One slip makes the parser stumble several times on its line.
+    if (reported.has(`${at.line}${badEscape}`)) continue;
+    reported.add(`${at.line}${badEscape}`);
+    if (badEscape) {
+      const hint = "Use single quotes, inside which a backslash is an ordinary character.";
+      report.warn(at, `${text.slice(pos[0], pos[0] + 2)} is not a YAML escape, and is kept as typed.`, hint);
+    } else if (code === "TAB_AS_INDENT") {
+      report.error(at, "YAML cannot be indented with tabs.", "Replace the tabs with spaces.");
+    } else if (code === "BAD_SCALAR_START") {
+      report.error(at, `A value that starts with ${quote(text.charAt(pos[0]))} must be quoted.`, QUOTE_IT);
+    } else {
+      // The parser appends the offending text after a colon, and that may be a secret.
+      report.error(at, `Invalid YAML: ${message.replace(/: ".*/s, "")}.`, CHECK_LAYOUT);
+    }
+  }
+  return intact;
+}

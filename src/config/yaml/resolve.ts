@@ -1,0 +1,113 @@
+import { type Alias, isAlias, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
+import { type Position, quote, suggest } from "../report.ts";
+import type { Source } from "./parse.ts";
+import type { MapTree, Tree } from "./tree.ts";
+
+const MAX_DEPTH = 100;
+/** What aliases may add, in characters. Without a bound, a few lines can stand for billions of values. */
+const MAX_ALIASED = 8 * 2 ** 20;
+const COST_PER_VALUE = 32;
+
+interface Anchored {
+  tree: Tree;
+  cost: number;
+  height: number;
+}
+
+/** Resolves aliases and merge keys. Gives undefined, after reporting why, if the result would be unreasonably large. */
+export function resolveTree(root: ParsedNode | null, { text, locate, report }: Source): Tree | undefined {
+  const anchors = new Map<string, Anchored>();
+  let cost = 0;
+  let aliased = 0;
+  let deepest = 0;
+  let abandoned = false;
+
+  function abandon(at: Position, message: string, hint: string): Tree {
+    if (!abandoned) report.error(at, message, hint);
+    abandoned = true;
+    return { kind: "broken", at };
+  }
+
+  function resolve(node: ParsedNode | null, parent: Position, depth: number): Tree {
+    if (node === null) return { kind: "scalar", at: parent, text: "", plain: true };
+    const at = locate(node.range[0]);
+    const target = isAlias(node) ? anchors.get(node.source) : undefined;
+    const reach = depth + (target?.height ?? 0);
+    if (reach > MAX_DEPTH) return abandon(at, `The YAML is nested more than ${MAX_DEPTH} deep.`, "Flatten it.");
+    if (isAlias(node)) {
+      deepest = Math.max(deepest, reach);
+      return follow(node, target, at);
+    }
+    const before = { cost, deepest };
+    deepest = depth;
+    cost += COST_PER_VALUE;
+    let tree: Tree;
+    if (isScalar(node)) {
+      const plain = node.type === "PLAIN" && !node.tag?.endsWith(":str");
+      tree = { kind: "scalar", at, text: typeof node.value === "string" ? node.value : node.source, plain };
+      cost += tree.text.length;
+    } else if (isSeq(node)) {
+      tree = { kind: "list", at, items: node.items.map((item) => resolve(item, at, depth + 1)) };
+    } else {
+      tree = resolveMap(node, at, depth);
+    }
+    if (node.anchor) anchors.set(node.anchor, { tree, cost: cost - before.cost, height: deepest - depth });
+    deepest = Math.max(deepest, before.deepest);
+    return tree;
+  }
+
+  function follow(alias: Alias, target: Anchored | undefined, at: Position): Tree {
+    if (target === undefined) {
+      const hint = "Define the anchor first, or put single quotes around a value that starts with *.";
+      const known = [...anchors.keys()];
+      const message = `No finished anchor above is named ${quote(alias.source)}.`;
+      report.error(at, message, known.length > 0 ? suggest(alias.source, known, `${hint} The anchors are`) : hint);
+      return { kind: "broken", at };
+    }
+    cost += target.cost;
+    aliased += target.cost;
+    if (aliased <= MAX_ALIASED) return target.tree;
+    return abandon(at, "Aliases make this file too large.", "Avoid anchors that repeat other anchors many times.");
+  }
+
+  function resolveMap(node: YAMLMap.Parsed, at: Position, depth: number): Tree {
+    if (node.flow && text.startsWith("{{", node.range[0])) {
+      const hint = `Write '${text.slice(node.range[0], node.range[1]).replaceAll("'", "''")}'.`;
+      report.error(at, "A template must be quoted, or YAML reads it as a map.", hint);
+      return { kind: "broken", at };
+    }
+    const entries: MapTree["entries"] = new Map();
+    const own = new Set<string>();
+    for (const pair of node.items) {
+      const key = resolve(pair.key, at, depth + 1);
+      const value = resolve(pair.value, key.at, depth + 1);
+      if (key.kind !== "scalar") {
+        if (key.kind !== "broken") report.error(key.at, "A key must be text.", "Put single quotes around it.");
+      } else if (key.plain && key.text === "<<") {
+        merge(entries, value, key.at);
+      } else {
+        const earlier = own.has(key.text) ? entries.get(key.text) : undefined;
+        if (earlier !== undefined) {
+          const hint = `It replaces the one on line ${earlier.at.line}. Remove one, or start a new list entry with "- ".`;
+          report.frown(key.at, `The key ${quote(key.text)} is given twice.`, hint);
+        }
+        own.add(key.text);
+        entries.set(key.text, { at: key.at, value });
+      }
+    }
+    return { kind: "map", at, entries };
+  }
+
+  function merge(entries: MapTree["entries"], value: Tree, at: Position): void {
+    for (const source of value.kind === "list" ? value.items : [value]) {
+      if (source.kind === "map") {
+        for (const [key, entry] of source.entries) if (!entries.has(key)) entries.set(key, entry);
+      } else if (source.kind !== "broken") {
+        report.error(at, "Only maps can be merged with <<.", "Name an anchored map, as in <<: *base.");
+      }
+    }
+  }
+
+  const tree = resolve(root, locate(0), 0);
+  return abandoned ? undefined : tree;
+}
