@@ -1,0 +1,66 @@
+import type { JsonObject, JsonValue } from "../../json/value.ts";
+import { formatGoFloat } from "../../text/go-float.ts";
+import { bounded, MAX_PRINT_DEPTH } from "../limits.ts";
+import { RenderFailure } from "../types.ts";
+import { Float, isMap, isMissing, sortedKeys, textOf, type Value } from "../values.ts";
+
+/** A value as an action prints it. */
+export function show(value: Value): string {
+  if (typeof value === "string") return value;
+  return isMissing(value) ? "<no value>" : plain(value);
+}
+
+/** A value as `%v` prints it. */
+export function plain(value: Value): string {
+  if (isMissing(value)) return "<nil>";
+  if (value instanceof Float) return formatGoFloat(value.value);
+  if (Array.isArray(value) || isMap(value)) return showCollection(value, plain);
+  return textOf(value) ?? String(value);
+}
+
+export interface CollectionStyle {
+  array: string;
+  map: string;
+  separator: string;
+  close: string;
+  nil: string;
+}
+
+const PLAIN_STYLE: CollectionStyle = { array: "[", map: "map[", separator: " ", close: "]", nil: "<nil>" };
+
+export function showCollection(
+  collection: JsonValue[] | JsonObject,
+  showScalar: (value: Value) => string,
+  style = PLAIN_STYLE,
+): string {
+  function walk(value: Value, depth: number): string {
+    if (isMissing(value)) return style.nil;
+    if (!Array.isArray(value) && !isMap(value)) return showScalar(value);
+    if (depth >= MAX_PRINT_DEPTH) throw new RenderFailure(`cannot print a value nested over ${MAX_PRINT_DEPTH} deep`);
+    let text = Array.isArray(value) ? style.array : style.map;
+    let separator = "";
+    for (const key of Array.isArray(value) ? value.keys() : sortedKeys(value)) {
+      const label = typeof key === "string" ? `${showScalar(key)}:` : "";
+      text = bounded(text + separator + label + walk((value as JsonObject)[key], depth + 1));
+      separator = style.separator;
+    }
+    return text + style.close;
+  }
+  return walk(collection, 0);
+}
+
+/** Go's `Sprint`, which puts a space between two operands when neither is text. */
+export function print(args: Value[]): string {
+  let text = "";
+  let afterText = true;
+  for (const value of args) {
+    const isText = textOf(value) !== undefined;
+    text = bounded(text + (isText || afterText ? "" : " ") + plain(value));
+    afterText = isText;
+  }
+  return text;
+}
+
+export function println(args: Value[]): string {
+  return `${args.reduce<string>((text, value, at) => bounded(text + (at > 0 ? " " : "") + plain(value)), "")}\n`;
+}

@@ -1,0 +1,40 @@
+import { isTrue, UNKNOWN, type Value } from "../values.ts";
+import { type Definition, unary } from "./definition.ts";
+
+export const and: Definition = {
+  least: 1,
+  most: Infinity,
+  usage: "A B…",
+  takesMissing: true,
+  compile: (args) => ({
+    value(scope) {
+      let result: Value;
+      for (const arg of args) {
+        result = arg.value(scope);
+        if (!isTrue(result)) break;
+      }
+      return result;
+    },
+  }),
+};
+
+export const or: Definition = {
+  ...and,
+  compile: (args) => ({
+    value(scope) {
+      let result: Value;
+      let unknown = false;
+      for (const arg of args) {
+        result = arg.value(scope);
+        if (isTrue(result)) return result;
+        unknown ||= result === UNKNOWN;
+      }
+      return unknown ? UNKNOWN : result;
+    },
+  }),
+};
+
+export const not: Definition = {
+  ...unary("A", (value) => (value === UNKNOWN ? UNKNOWN : !isTrue(value))),
+  takesMissing: true,
+};

@@ -1,0 +1,60 @@
+import { compileCondition, compileOutput } from "./program.ts";
+import { bindRoot, resolve } from "./root.ts";
+import { parse } from "./syntax/parser.ts";
+import type { Template, TemplateBinding, TemplateScope } from "./types.ts";
+
+export * from "./types.ts";
+
+/** Throws `TemplateError`. */
+export function compileTemplate<Scope extends TemplateScope>(
+  source: string,
+  binding: TemplateBinding<Scope>,
+): Template<Scope> {
+  const tree = parse(source);
+  // The closures only hand the scope on to the binding's readers, so they need not know its type.
+  const root = bindRoot(binding as unknown as TemplateBinding<TemplateScope>);
+  return { ...compileOutput(tree, root), holds: compileCondition(tree, root) };
+}
+
+/** Compiles against a root that only takes notes, so that what is reported is what a real compilation reads. */
+function trace(source: string, visit: (keys: string[]) => number): { usesRoot: boolean } {
+  const read = (): undefined => undefined;
+  let usesRoot = false;
+  compileOutput(parse(source), {
+    field: (keys) => ({ read, used: visit(keys) }),
+    whole() {
+      usesRoot = true;
+      return read;
+    },
+  });
+  return { usesRoot };
+}
+
+/**
+ * The root fields that a template names, and whether it also uses the root as a whole, as `{{range .}}` does.
+ * Throws `TemplateError` for every mistake that can be found without a line.
+ */
+export function inspectTemplate(source: string): { fields: string[]; usesRoot: boolean } {
+  const fields = new Set<string>();
+  const { usesRoot } = trace(source, (keys) => {
+    fields.add(keys[0] as string);
+    return 1;
+  });
+  return { fields: [...fields], usesRoot };
+}
+
+/**
+ * The available fields that a template reads (all of them if it uses the root as a whole), and the names it uses that
+ * are not available. Where `[a][b]` is available, `.a.c` is reported as `a.c`. Throws `TemplateError`.
+ */
+export function resolveFields(source: string, available: readonly string[]): { read: string[]; unknown: string[] } {
+  const read = new Set<string>();
+  const unknown = new Set<string>();
+  const { usesRoot } = trace(source, (keys) => {
+    const found = resolve(keys, available);
+    if (found.kind === "group") for (const name of found.names) read.add(name);
+    else (found.kind === "field" ? read : unknown).add(found.name);
+    return found.used;
+  });
+  return { read: usesRoot ? [...available] : [...read], unknown: [...unknown] };
+}

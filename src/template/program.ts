@@ -1,0 +1,85 @@
+import { parseGoFloat } from "../text/go-float.ts";
+import { asFloat, type Compiled, type Run } from "./compiled.ts";
+import type { Context, Program, Root } from "./context.ts";
+import { compileExpression } from "./expression.ts";
+import { show } from "./format/print.ts";
+import { compileBody, routineOf } from "./statement.ts";
+import { isBlank } from "./syntax/parser.ts";
+import type { Expression, Statement, Tree } from "./syntax/tree.ts";
+import { RenderFailure } from "./types.ts";
+import { isTrue, toFloat } from "./values.ts";
+
+function topContext({ definitions }: Tree, root: Root, inCondition: boolean): Context {
+  const program: Program = {
+    root,
+    inCondition,
+    definitions,
+    routines: new Map(),
+    stateful: false,
+    steps: 0,
+    depth: 0,
+    signal: undefined,
+  };
+  // A definition that nothing calls is still checked.
+  for (const name of definitions.keys()) routineOf(name, false, program);
+  return { program, dot: "root", variables: new Map([["$", "root"]]), cells: [], inRange: false, metered: false };
+}
+
+/** Clears what the last line left behind, which after a failure can be anything. */
+function fromCleanState<Result>(run: Run<Result>, { program, cells }: Context): Run<Result> {
+  if (!program.stateful && cells.length === 0) return run;
+  return (scope) => {
+    program.steps = 0;
+    program.depth = 0;
+    program.signal = undefined;
+    for (const cell of cells) cell.value = undefined;
+    return run(scope);
+  };
+}
+
+function onlyAction([first, second]: Statement[]): Expression | undefined {
+  const isAlone = first?.kind === "action" && first.expression.kind !== "binding" && second === undefined;
+  return isAlone ? first.expression : undefined;
+}
+
+export function compileOutput(tree: Tree, root: Root): { text: Run<string>; number: Run<number> } {
+  const context = topContext(tree, root, false);
+  const expression = onlyAction(tree.body);
+  if (expression !== undefined) {
+    const compiled: Compiled = compileExpression(expression, context);
+    const { value } = compiled;
+    return {
+      text: fromCleanState((scope) => {
+        const result = value(scope);
+        return typeof result === "string" ? result : show(result);
+      }, context),
+      number: fromCleanState(asFloat(compiled), context),
+    };
+  }
+  const text = fromCleanState(compileBody(tree.body, context), context);
+  const [first] = tree.body;
+  const fixed = first?.kind === "text" && tree.body.length === 1 ? parseGoFloat(first.text) : undefined;
+  return { text, number: fixed === undefined ? (scope) => toFloat(text(scope)) : () => fixed };
+}
+
+export function compileCondition(tree: Tree, root: Root): Run<boolean> {
+  const context = topContext(tree, root, true);
+  const expression = onlyAction(tree.body.filter((statement) => !isBlank([statement])));
+  if (expression !== undefined) {
+    const { value } = compileExpression(expression, context);
+    return fromCleanState((scope) => {
+      const result = value(scope);
+      return result !== "false" && isTrue(result);
+    }, context);
+  }
+  const body = compileBody(tree.body, context);
+  return fromCleanState((scope) => {
+    try {
+      const text = body(scope).trim();
+      return text !== "" && text !== "false";
+    } catch (error) {
+      if (error instanceof RenderFailure && error.missing) return false;
+      throw error;
+    }
+  }, context);
+}

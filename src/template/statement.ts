@@ -1,0 +1,154 @@
+import type { Run } from "./compiled.ts";
+import { type Cell, type Context, cellFor, nested, newCell, type Program, type Routine, spend } from "./context.ts";
+import { compileExpression, isRoot } from "./expression.ts";
+import { show } from "./format/print.ts";
+import { bounded, MAX_CALL_DEPTH } from "./limits.ts";
+import type { Choice, Expression, Invocation, Range, Statement } from "./syntax/tree.ts";
+import { RenderFailure, TemplateError } from "./types.ts";
+import { excerpt, isMap, isMissing, isTrue, sortedKeys, type Value, wrongValue } from "./values.ts";
+
+const NOTHING_TO_PRINT = new RenderFailure("the condition prints a missing value", true);
+
+export function compileBody(body: Statement[], context: Context): Run<string> {
+  const { program, metered } = context;
+  const parts = body.map((statement) => compileStatement(statement, context));
+  if (parts.length <= 1) return parts[0] ?? (() => "");
+  return (scope) => {
+    if (metered) spend(program, parts.length);
+    let text = "";
+    for (const part of parts) {
+      text = bounded(text + part(scope));
+      if (program.signal !== undefined) break;
+    }
+    return text;
+  };
+}
+
+function compileStatement(statement: Statement, context: Context): Run<string> {
+  switch (statement.kind) {
+    case "text":
+      return () => statement.text;
+    case "action":
+      return action(statement.expression, context);
+    case "choice":
+      return choice(statement, nested(context));
+    case "range":
+      return range(statement, nested(context));
+    case "template":
+      return invocation(statement, context);
+    default:
+      if (!context.inRange) throw new TemplateError(`{{${statement.kind}}} is outside any range`);
+      return () => {
+        context.program.signal = statement.kind;
+        return "";
+      };
+  }
+}
+
+function action(expression: Expression, context: Context): Run<string> {
+  const { value } = compileExpression(expression, context);
+  if (expression.kind === "binding") {
+    return (scope) => {
+      value(scope);
+      return "";
+    };
+  }
+  if (!context.program.inCondition) return (scope) => show(value(scope));
+  return (scope) => {
+    const result = value(scope);
+    if (isMissing(result)) throw NOTHING_TO_PRINT;
+    return show(result);
+  };
+}
+
+function choice(statement: Choice, context: Context): Run<string> {
+  const branches = statement.branches.map(({ test, movesDot, body }) => {
+    const { value } = compileExpression(test, context);
+    const dot = movesDot ? newCell(context) : undefined;
+    return { value, dot, body: compileBody(body, nested(context, { dot: dot ?? context.dot })) };
+  });
+  const otherwise = compileBody(statement.otherwise, context);
+  return (scope) => {
+    for (const branch of branches) {
+      const value = branch.value(scope);
+      if (!isTrue(value)) continue;
+      if (branch.dot !== undefined) branch.dot.value = value;
+      return branch.body(scope);
+    }
+    return otherwise(scope);
+  };
+}
+
+function* entriesOf(collection: Value): Generator<[key: Value, item: Value]> {
+  if (Array.isArray(collection)) for (const [at, item] of collection.entries()) yield [BigInt(at), item];
+  else if (isMap(collection)) for (const key of sortedKeys(collection)) yield [key, collection[key]];
+  else if (typeof collection === "bigint") for (let at = 0n; at < collection; at++) yield [at, at];
+  else if (!isMissing(collection)) throw wrongValue("range needs an array, an object or an integer", collection);
+}
+
+function range({ over, body, otherwise }: Range, context: Context): Run<string> {
+  const { program } = context;
+  program.stateful = true;
+  const { value } = compileExpression(over.kind === "binding" ? over.value : over, context);
+  const cells = over.kind === "binding" ? over.names.map((name) => cellFor(name, over.declares, context)) : [];
+  const [itemCell, keyCell] = cells.toReversed();
+  const dot = newCell(context);
+  const each = compileBody(body, nested(context, { dot, inRange: true, metered: true }));
+  const ifEmpty = compileBody(otherwise, context);
+  return (scope) => {
+    const collection = value(scope);
+    for (const cell of cells) cell.value = collection;
+    let text: string | undefined;
+    for (const [key, item] of entriesOf(collection)) {
+      spend(program, 1);
+      dot.value = item;
+      if (itemCell !== undefined) itemCell.value = item;
+      if (keyCell !== undefined) keyCell.value = key;
+      text = bounded((text ?? "") + each(scope));
+      const { signal } = program;
+      program.signal = undefined;
+      if (signal === "break") break;
+    }
+    return text ?? ifEmpty(scope);
+  };
+}
+
+/** A definition is compiled apart for the root, so that its fields are still read one by one. */
+export function routineOf(name: string, onRoot: boolean, program: Program): Routine {
+  const key = `${onRoot}:${name}`;
+  const known = program.routines.get(key);
+  if (known !== undefined) return known;
+  const body = program.definitions.get(name);
+  if (body === undefined) {
+    throw new TemplateError(`no template is named ${excerpt(name)}`, `Add {{define ${excerpt(name)}}}…{{end}}.`);
+  }
+  const cell: Cell = { value: undefined };
+  const dot = onRoot ? "root" : cell;
+  const routine: Routine = { dot, cells: [cell], run: () => "" };
+  program.routines.set(key, routine);
+  const variables: Context["variables"] = new Map([["$", dot]]);
+  routine.run = compileBody(body, { program, dot, variables, cells: routine.cells, inRange: false, metered: true });
+  return routine;
+}
+
+function invocation({ name, argument }: Invocation, context: Context): Run<string> {
+  const { program } = context;
+  program.stateful = true;
+  const onRoot = isRoot(argument, context);
+  const value = onRoot ? undefined : compileExpression(argument, context).value;
+  const routine = routineOf(name, onRoot, program);
+  const { dot, cells } = routine;
+  return (scope) => {
+    const given = value?.(scope);
+    spend(program, cells.length);
+    if (++program.depth > MAX_CALL_DEPTH) {
+      throw new RenderFailure(`template ${excerpt(name)} is more than ${MAX_CALL_DEPTH} calls deep`);
+    }
+    const saved = cells.map((cell) => cell.value);
+    if (dot !== "root") dot.value = given;
+    const text = routine.run(scope);
+    for (const [at, cell] of cells.entries()) cell.value = saved[at];
+    program.depth--;
+    return text;
+  };
+}

@@ -1,0 +1,77 @@
+import { nearest } from "../../text/nearest.ts";
+import { FUNCTIONS } from "../functions/index.ts";
+import { TemplateError } from "../types.ts";
+import { parseNumber } from "./literals.ts";
+import type { Expression } from "./tree.ts";
+
+const NAME = /^[\p{L}_][\p{L}\p{Nd}_]*$/u;
+const FIELDS = /^(?:\.[\p{L}_][\p{L}\p{Nd}_]*)+$/u;
+export const VARIABLE = /^\$[\p{L}\p{Nd}_]*$/u;
+const NAMED_CONSTANTS = new Map([
+  ["true", true],
+  ["false", false],
+  ["nil", null],
+]);
+const OPERATORS = new Map(
+  Object.entries({
+    "==": "eq",
+    "!=": "ne",
+    "<": "lt",
+    "<=": "le",
+    ">": "gt",
+    ">=": "ge",
+    "&&": "and",
+    "||": "or",
+    "+": "add",
+    "-": "subtract",
+    "*": "multiply",
+    "/": "divide",
+  }),
+);
+const KEYWORDS = ["if", "else", "end", "with", "range", "break", "continue", "define", "template", "block"];
+
+/** What a bare word stands for. `first` says that it begins a command, where a function belongs. */
+export function parseWord(word: string, first: boolean): Expression {
+  if (word === ".") return { kind: "dot" };
+  if (VARIABLE.test(word)) return { kind: "variable", name: word };
+  const value = NAMED_CONSTANTS.has(word) ? NAMED_CONSTANTS.get(word) : parseNumber(word);
+  if (value !== undefined) return { kind: "constant", value };
+  if (word.startsWith(".")) return withFields({ kind: "dot" }, word, "");
+  const [name = ""] = word.split(".");
+  if (VARIABLE.test(name)) return withFields({ kind: "variable", name }, word.slice(name.length), name);
+  const definition = FUNCTIONS.get(word);
+  if (definition !== undefined && (first || definition.least === 0)) return { kind: "call", name: word, args: [] };
+  throw strayWord(word, first);
+}
+
+/** Applies `.a.b` to `of`, which the template spells `owner`. */
+export function withFields(of: Expression, chain: string, owner: string): Expression {
+  const keys = chain.slice(1).split(".");
+  if (FIELDS.test(chain)) return { kind: "fields", of, keys };
+  const firstOdd = keys.findIndex((key) => !NAME.test(key));
+  const start = [owner, ...keys.slice(0, firstOdd)].join(".") || ".";
+  const rest = keys.slice(firstOdd).map((key) => (/^\d+$/.test(key) ? key : JSON.stringify(key)));
+  throw new TemplateError(
+    `${owner}${chain} is not a valid field name`,
+    `Read a name with other characters than letters, digits and _ by index: (index ${start} ${rest.join(" ")}).`,
+  );
+}
+
+function strayWord(word: string, first: boolean): TemplateError {
+  const operator = OPERATORS.get(word);
+  if (operator !== undefined) {
+    return new TemplateError(`templates have no operator ${word}`, `Call a function: {{ ${operator} .a .b }}.`);
+  }
+  const quoted = JSON.stringify(word);
+  if (FUNCTIONS.has(word)) {
+    const hint = `Put the call in parentheses, (${word} …), or quote it if it is text: ${quoted}.`;
+    return new TemplateError(`the function ${word} is used as an argument`, hint);
+  }
+  if (!first) return new TemplateError(`unquoted word ${word}`, `Put text in quotes: ${quoted}. A field is .${word}.`);
+  const meant = KEYWORDS.includes(word) ? undefined : nearest(word, [...FUNCTIONS.keys(), ...KEYWORDS]);
+  const otherwise = `A field is .${word}, and text is ${quoted}.`;
+  return new TemplateError(
+    `unknown function ${quoted}`,
+    meant === undefined ? otherwise : `Did you mean ${meant}? ${otherwise}`,
+  );
+}

@@ -1,0 +1,103 @@
+import { JsonNumber, type JsonObject, type JsonValue } from "../json/value.ts";
+import { parseGoFloat } from "../text/go-float.ts";
+import { RenderFailure } from "./types.ts";
+
+/** Go's float64. It is boxed because a bare `number` is a JSON number, which behaves as its text. */
+export class Float {
+  readonly value: number;
+
+  constructor(value: number) {
+    this.value = value;
+  }
+}
+
+/** In a condition, the result of a function given something missing. It is false, and so is its negation. */
+export const UNKNOWN: unique symbol = Symbol("unknown");
+
+/** A `bigint` is Go's int. */
+export type Value = JsonValue | undefined | bigint | Float | typeof UNKNOWN;
+
+export function isMissing(value: Value): value is null | undefined | typeof UNKNOWN {
+  return value === undefined || value === null || value === UNKNOWN;
+}
+
+export function isMap(value: Value): value is JsonObject {
+  if (typeof value !== "object" || value === null) return false;
+  return !(Array.isArray(value) || value instanceof JsonNumber || value instanceof Float);
+}
+
+export function isJsonNumber(value: Value): value is number | JsonNumber {
+  return typeof value === "number" || value instanceof JsonNumber;
+}
+
+export function isTrue(value: Value): boolean {
+  if (typeof value === "boolean") return value;
+  if (typeof value === "string") return value !== "";
+  if (typeof value === "bigint") return value !== 0n;
+  if (isMissing(value)) return false;
+  if (isJsonNumber(value)) return true;
+  if (value instanceof Float) return value.value !== 0;
+  return (Array.isArray(value) ? value : Object.keys(value)).length > 0;
+}
+
+/** The text of a string or of a JSON number. */
+export function textOf(value: Value): string | undefined {
+  if (typeof value === "string") return value;
+  if (typeof value === "number") return String(value);
+  return value instanceof JsonNumber ? value.text : undefined;
+}
+
+export function requireText(value: Value, functionName: string): string {
+  const text = textOf(value);
+  if (text === undefined) throw wrongValue(`${functionName} needs text`, value);
+  return text;
+}
+
+export function toFloat(value: Value): number {
+  if (typeof value === "number") return value;
+  if (typeof value === "string") return parseGoFloat(value) ?? notANumber(value);
+  if (typeof value === "bigint") return Number(value);
+  if (value instanceof Float) return value.value;
+  return (value instanceof JsonNumber ? parseGoFloat(value.text) : undefined) ?? notANumber(value);
+}
+
+function notANumber(value: Value): never {
+  // A group that took no part in the match is empty, so as a number it is missing.
+  throw new RenderFailure(`${describe(value)} is not a number`, value === "" || isMissing(value));
+}
+
+export function wrongValue(expectation: string, value: Value): RenderFailure {
+  return new RenderFailure(`${expectation}, but got ${describe(value)}`, isMissing(value));
+}
+
+const EXCERPT_LENGTH = 60;
+
+export function excerpt(text: string): string {
+  if (text.length <= EXCERPT_LENGTH) return JSON.stringify(text);
+  return `${JSON.stringify(text.slice(0, EXCERPT_LENGTH).toWellFormed())}…`;
+}
+
+/** A value as an error message names it. */
+export function describe(value: Value): string {
+  if (isMissing(value)) return "a missing or null value";
+  if (Array.isArray(value)) return "an array";
+  if (isMap(value)) return "an object";
+  if (value instanceof Float) return String(value.value);
+  const text = textOf(value);
+  return text === undefined ? String(value) : excerpt(text);
+}
+
+/** Orders as Go does, by UTF-8 bytes. UTF-16 order differs only in where it puts surrogates. */
+export function compareText(left: string, right: string): number {
+  const shared = Math.min(left.length, right.length);
+  for (let at = 0; at < shared; at++) {
+    if (left.charCodeAt(at) !== right.charCodeAt(at)) {
+      return (left.codePointAt(at) as number) - (right.codePointAt(at) as number);
+    }
+  }
+  return left.length - right.length;
+}
+
+export function sortedKeys(map: JsonObject): string[] {
+  return Object.keys(map).sort(compareText);
+}
