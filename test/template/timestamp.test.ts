@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { failure, number } from "./render.ts";
+import { compile, failure, number, scopeOf } from "./render.ts";
 
 const read = (layout, t) => number(`{{timestamp "${layout}" .t}}`, { t });
 
@@ -17,6 +17,7 @@ test.each([
   ["Monday 2 January 2006", "friday 14 JUNE 2024", "2024-06-14T00:00:00Z"],
   ["1/2/06 3:04 PM", "12/31/99 12:00 AM", "1999-12-31T00:00:00Z"],
   ["1/2/06 03:04pm", "3/4/68 12:05pm", "2068-03-04T12:05:00Z"],
+  ["2006 -07:00:00", "2024 +01:02:03", "2023-12-31T22:57:57Z"],
   ["2006.002", "2024.366", "2024-12-31T00:00:00Z"],
   ["2006 __2", "2023  60", "2023-03-01T00:00:00Z"],
   ["[x_2006.01.02]", "[x_2024.02.29]", "2024-02-29T00:00:00Z"],
@@ -41,6 +42,12 @@ test("with no year, differences are right and the value is grok_exporter's", () 
   const layout = "Jan _2 15:04:05";
   expect(read(layout, "Jan  1 00:00:00")).toBeCloseTo(-6826986978.871345, 4);
   expect(read(layout, "Mar  1 00:00:05") - read(layout, "Feb 29 23:59:00")).toBeCloseTo(65, 5);
+});
+
+test("one template reads changing texts and layouts", () => {
+  const template = compile("{{timestamp .layout .t}}", ["layout", "t"]);
+  const days = (layout, t) => template.number(scopeOf({ layout, t })) / 86_400;
+  expect([days("2006 1", "1970 2"), days("2006 2", "1970 2"), days("2006 2", "1970 3")]).toEqual([31, 1, 2]);
 });
 
 test("whole seconds are exact", () => {

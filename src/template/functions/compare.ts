@@ -1,5 +1,5 @@
 import { parseGoFloat } from "../../text/go-float.ts";
-import type { Compiled } from "../compiled.ts";
+import { type Compiled, constant } from "../compiled.ts";
 import { RenderFailure } from "../types.ts";
 import {
   compareText,
@@ -18,24 +18,32 @@ function isNumber(value: Value): value is bigint | Float {
   return typeof value === "bigint" || value instanceof Float;
 }
 
+function isOrdered(value: Value): boolean {
+  return typeof value === "string" || typeof value === "number" || isNumber(value) || isJsonNumber(value);
+}
+
+/** Comparing a double with a `bigint` is slow, so a constant that a double can hold becomes one. */
+function withFastConstant(argument: Compiled): Compiled {
+  const value = argument.constant?.value;
+  const isSafe = typeof value === "bigint" && Number.isSafeInteger(Number(value));
+  return isSafe ? constant(new Float(Number(value))) : argument;
+}
+
 /** `undefined` for text that is not a number. Integers too long for a double stay exact. */
 function numberOf(value: Value): number | bigint | undefined {
-  if (typeof value === "bigint") return value;
+  if (typeof value === "bigint" || (typeof value === "number" && Math.abs(value) < 1e15)) return value;
   if (value instanceof Float) return value.value;
-  if (typeof value === "number" && Math.abs(value) < 1e15) return value;
   const text = textOf(value) as string;
   return text.length > 15 && /^-?\d{1,40}$/.test(text) ? BigInt(text) : parseGoFloat(text);
 }
 
 /** Negative, zero or positive; NaN if a side is NaN; `undefined` if a side should be a number and is not. */
 function order(left: Value, right: Value): number | undefined {
-  for (let side = 0; side < 2; side++) {
-    const value = side === 0 ? left : right;
-    if (typeof value === "string" || isNumber(value) || isJsonNumber(value)) continue;
+  if (!isOrdered(left) || !isOrdered(right)) {
     const message = `cannot compare ${describe(left)} with ${describe(right)}`;
     throw new RenderFailure(message, isMissing(left) || isMissing(right));
   }
-  if (!isNumber(left) && !isNumber(right) && (typeof left === "string" || typeof right === "string")) {
+  if ((typeof left === "string" && !isNumber(right)) || (typeof right === "string" && !isNumber(left))) {
     return compareText(textOf(left) as string, textOf(right) as string);
   }
   const a = numberOf(left);
@@ -65,7 +73,7 @@ function equality(whenEqual: boolean, most: number, usage: string): Definition {
     usage,
     takesMissing: true,
     compile(args, inCondition) {
-      const [first, ...others] = args as [Compiled, ...Compiled[]];
+      const [first, ...others] = args.map(withFastConstant) as [Compiled, ...Compiled[]];
       // Comparing with `nil` asks whether something is missing, which has an answer.
       const needsBoth = inCondition && !args.some((arg) => arg.constant?.value === null);
       return {
@@ -90,7 +98,7 @@ function ordering(accepts: (sign: number) => boolean): Definition {
     most: 2,
     usage: "A B",
     compile(args) {
-      const [first, second] = args as [Compiled, Compiled];
+      const [first, second] = args.map(withFastConstant) as [Compiled, Compiled];
       return {
         value(scope) {
           const left = first.value(scope);

@@ -87,7 +87,10 @@ const TOKEN =
   /(January|Monday|(?:Jan|Mon)(?![a-z])|MST|PM|pm|2006|002|0[1-6]|15|__2|_2(?!006)|[1-5]|[-Z]07(?:0000|:00:00|:?00)?|[.,](?:0+|9+)(?!\d))/;
 
 function offsetOf(text: string): number {
-  const [hours = 0, minutes = 0, seconds = 0] = (text.match(/\d\d/g) ?? []).map(Number);
+  const stride = text[3] === ":" ? 3 : 2;
+  const hours = Number(text.slice(1, 3));
+  const minutes = Number(text.slice(1 + stride, 3 + stride));
+  const seconds = Number(text.slice(1 + 2 * stride));
   if (hours > 24 || minutes > 60 || seconds > 60) return Number.NaN;
   return (hours * 3600 + minutes * 60 + seconds) * (text.startsWith("-") ? -1 : 1);
 }

@@ -77,10 +77,13 @@ export const timestamp: Definition = {
   compile(args) {
     const [first, subject] = args as [Compiled, Compiled];
     const layoutOf = layoutArgument(first);
+    // Neighbouring lines often carry the same time.
+    let last: { layout: Layout; text: string; result: number | string } | undefined;
     return floating((scope) => {
       const layout = layoutOf(scope);
       const text = requireText(subject.value(scope), "timestamp");
-      const result = read(layout, text);
+      if (last?.layout !== layout || last.text !== text) last = { layout, text, result: read(layout, text) };
+      const { result } = last;
       if (typeof result === "number") return result;
       throw new RenderFailure(`timestamp: ${excerpt(text)} ${result} ${excerpt(layout.source)}`, text === "");
     });
