@@ -5,6 +5,8 @@ export type RejectReason = "unreadable" | "no_line" | "too_long" | "too_deep";
 
 /** Takes a batch's records in order, as they are decoded. */
 export interface EventSink {
+  /** Some rule reads events without a pattern, so the `json_*` formats pass on events that have no `message`. */
+  readonly takesBareEvents?: boolean;
   /** `extra` is the structured event, absent for plain text. `logfile` is set only by local inputs and `ship`. */
   event(line: string, extra?: JsonValue, logfile?: string): void;
   /** `detail` names the cause without quoting the record; `excerpt` is the record's start. */

@@ -1,0 +1,40 @@
+import type { IngestSettings } from "../config/types.ts";
+import { Expander } from "./bytes/expander.ts";
+import { Emitter } from "./emitter.ts";
+import { BodyIdentity } from "./identity.ts";
+import type { Sender } from "./sender.ts";
+import { TRIM_SLACK } from "./text/split.ts";
+import type { EventSink } from "./types.ts";
+
+const MIN_WINDOW = 1024 * 1024;
+
+/** What the readers of one batch share. */
+export interface Batch {
+  settings: IngestSettings;
+  sink: EventSink;
+  emit: Emitter;
+  expander: Expander;
+  identity: BodyIdentity;
+  sender: Sender;
+  /** A record or an envelope up to this size is read whole. A larger one is streamed or skipped. */
+  window: number;
+  /** How many envelopes' encoded payloads enclose these records. */
+  nesting: number;
+  /** Reads the payload of an envelope, which may be anything that a body may be. */
+  readPayload(bytes: Uint8Array, batch: Batch): Promise<void>;
+}
+
+export function createBatch(parts: Pick<Batch, "settings" | "sink" | "sender" | "readPayload">): Batch {
+  const { settings, sink, sender, readPayload } = parts;
+  return {
+    settings,
+    sink,
+    sender,
+    readPayload,
+    emit: new Emitter(settings, sink),
+    expander: new Expander(settings.limits.decompressedBytes),
+    identity: new BodyIdentity(),
+    window: Math.max(settings.limits.lineBytes, MIN_WINDOW) + TRIM_SLACK,
+    nesting: 0,
+  };
+}

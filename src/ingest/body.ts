@@ -1,0 +1,74 @@
+import type { Batch } from "./batch.ts";
+import { isLogplex, readLogplex } from "./binary/logplex.ts";
+import { isMsgpack, readMsgpack } from "./binary/msgpack.ts";
+import { ByteReader } from "./bytes/reader.ts";
+import { HEAD_BYTES, hasControlBytes, isUtf8, sniffUtf16 } from "./bytes/sniff.ts";
+import { readPush, sniffProtobuf } from "./push-protocols.ts";
+import type { Protocol } from "./sender.ts";
+import { readShipped, SHIP_CONTENT_TYPE } from "./ship.ts";
+import { readAuto } from "./text/auto.ts";
+import { readText, utf8 } from "./text/charset.ts";
+import { TextCursor } from "./text/cursor.ts";
+import { readForm } from "./text/form.ts";
+import { readJsonBulk, readJsonLines, readJsonSingle } from "./text/json-formats.ts";
+import { readRawLines, readTextBulk, readTextSingle } from "./text/split.ts";
+import { BatchError } from "./types.ts";
+
+/** Chooses the reader for a decompressed body, and runs it. */
+export async function readBody(input: ByteReader, protocol: Protocol, headers: Headers, batch: Batch): Promise<void> {
+  const head = await input.peek(HEAD_BYTES);
+  if (protocol !== "webhook") return readPush(protocol, input, head, batch);
+  const { settings, emit, sender } = batch;
+  const type = headers.get("content-type")?.toLowerCase() ?? "";
+  const openText = (): TextCursor => new TextCursor(readText(input, head, type));
+  if (type.startsWith(SHIP_CONTENT_TYPE)) return readShipped(openText(), batch);
+
+  if (settings.format === "auto") {
+    if (isMsgpack(head, type.includes("msgpack"))) return readMsgpack(input, batch);
+    if (isLogplex(head, type.includes("logplex"))) return readLogplex(input, batch, headers.get("logplex-drain-token"));
+    const pushed = sniffProtobuf(head);
+    if (pushed === "otlp") sender.name = pushed;
+    if (pushed) return readPush(pushed, input, head, batch);
+  }
+  refuseBinary(head, type.includes("protobuf") || headers.has("content-encoding"));
+
+  switch (settings.format) {
+    case "text_single":
+      return readTextSingle(openText(), emit);
+    case "text_bulk":
+      return readTextBulk(readText(input, head, type), emit, settings.separator);
+    case "json_single":
+      return readJsonSingle(openText(), emit);
+    case "json_bulk":
+      return readJsonBulk(openText(), emit);
+    case "json_lines":
+      return readJsonLines(openText(), emit);
+    case "auto": {
+      const cursor = openText();
+      if (type.includes("urlencoded") && (await readForm(cursor, batch))) return;
+      const labelledJson = type.includes("json") || sender.name === "firehose";
+      return settings.rawLines && !labelledJson ? readRawLines(cursor, emit) : readAuto(cursor, batch, labelledJson);
+    }
+  }
+}
+
+/** The data of one Firehose, Kinesis or Pub/Sub record, which comes with no label at all. */
+export async function readPayload(bytes: Uint8Array, batch: Batch): Promise<void> {
+  const input = await batch.expander.open(new ByteReader(bytes));
+  const head = await input.peek(HEAD_BYTES);
+  refuseBinary(head, false);
+  const cursor = new TextCursor(readText(input, head, ""));
+  const isStructured = (): boolean => /^\s*\{\s*"/.test(utf8.decode(head));
+  await (batch.settings.rawLines && !isStructured()
+    ? readRawLines(cursor, batch.emit)
+    : readAuto(cursor, batch, false));
+}
+
+/** Logs can hold stray bytes, and runs of NULs after a crash. Without a label to go by, only dense noise is refused. */
+function refuseBinary(head: Uint8Array, isLabelledBinary: boolean): void {
+  if (!hasControlBytes(head) || sniffUtf16(head) || isUtf8(head)) return;
+  const controls = head.filter((byte) => byte > 0 && hasControlBytes(Uint8Array.of(byte))).length;
+  if (isLabelledBinary || controls > Math.max(8, head.length / 20)) {
+    throw new BatchError("unreadable", "the body is neither text nor a binary format that this endpoint reads");
+  }
+}

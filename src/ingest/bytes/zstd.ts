@@ -1,0 +1,82 @@
+import zlib from "node:zlib";
+import { Decompress } from "fzstd";
+import { BatchError } from "../types.ts";
+import { type ByteReader, littleEndian } from "./reader.ts";
+import { OUTPUT_CHUNK_BYTES, pump } from "./zlib.ts";
+
+const NAME = "zstd stream";
+const FRAME_MAGIC = 0xfd2fb528;
+const MAX_BLOCK_BYTES = 128 * 1024;
+/** The decoder allocates the window at once. Every level up to 20 stays within this. */
+const MAX_WINDOW_BYTES = 32 * 1024 * 1024;
+
+type FrameDecoder = (pieces: AsyncGenerator<Uint8Array>) => AsyncGenerator<Uint8Array>;
+
+export function isZstd(head: Uint8Array): boolean {
+  return littleEndian(head, 0, 4) === FRAME_MAGIC || (isSkippable(head) && head[7] === 0);
+}
+
+/** Frames are walked here because the decoders variously stop after one, overlook a cut, or take any window size. */
+export async function* unzstd(
+  input: ByteReader,
+  decode: FrameDecoder = "createZstdDecompress" in zlib ? decodeNatively : decodeInScript,
+): AsyncGenerator<Uint8Array> {
+  for (let head = await input.peek(18); head.length > 0; head = await input.peek(18)) {
+    if (isSkippable(head)) await input.skip(8 + littleEndian(head, 4, 4), NAME);
+    else if (littleEndian(head, 0, 4) === FRAME_MAGIC) yield* decode(readFrame(input, head));
+    else throw new BatchError("unreadable", `the ${NAME} is corrupt: a frame has no header`);
+  }
+}
+
+function isSkippable(head: Uint8Array): boolean {
+  return littleEndian(head, 0, 4) >>> 4 === 0x184d2a5;
+}
+
+/** Yields the header, each block and the checksum (RFC 8878, section 3.1.1). */
+async function* readFrame(input: ByteReader, head: Uint8Array): AsyncGenerator<Uint8Array> {
+  const flags = head[4] ?? 0;
+  const singleSegment = (flags >> 5) & 1;
+  const sizeAt = 6 - singleSegment + ((1 << (flags & 3)) >> 1);
+  const sizeBytes = flags >> 6 ? 1 << (flags >> 6) : singleSegment;
+  const descriptor = head[5] ?? 0;
+  const window = singleSegment
+    ? littleEndian(head, sizeAt, sizeBytes)
+    : 2 ** (10 + (descriptor >> 3)) * (1 + (descriptor & 7) / 8);
+  if (window > MAX_WINDOW_BYTES) {
+    throw new BatchError("too_large", `the ${NAME} needs a window of more than ${MAX_WINDOW_BYTES} bytes`);
+  }
+  yield await input.take(sizeAt + sizeBytes, NAME);
+  for (let last = false; !last; ) {
+    const header = littleEndian(await input.peek(3), 0, 3);
+    if (header >> 3 > MAX_BLOCK_BYTES) throw new BatchError("unreadable", `the ${NAME} is corrupt: a block is too big`);
+    const isRun = ((header >> 1) & 3) === 1;
+    last = (header & 1) === 1;
+    yield await input.take(3 + (isRun ? 1 : header >> 3), NAME);
+  }
+  if (flags & 4) yield await input.take(4, NAME);
+}
+
+function decodeNatively(pieces: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const stream = zlib.createZstdDecompress({ chunkSize: OUTPUT_CHUNK_BYTES });
+  return pump(stream, async () => (await pieces.next()).value, "zstd");
+}
+
+/** For Node 20, whose zlib has no zstd. */
+export async function* decodeInScript(pieces: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const output: Uint8Array[] = [];
+  const decoder = new Decompress((block) => output.push(block));
+  const push = (piece: Uint8Array, final: boolean): Uint8Array[] => {
+    try {
+      decoder.push(piece, final);
+    } catch (error) {
+      throw new BatchError("unreadable", `the ${NAME} is corrupt: ${(error as Error).message}`);
+    }
+    return output.splice(0);
+  };
+  let previous: Uint8Array | undefined;
+  for await (const piece of pieces) {
+    if (previous) yield* push(previous, false);
+    previous = piece;
+  }
+  if (previous) yield* push(previous, true);
+}

@@ -1,0 +1,153 @@
+import type { IngestSettings } from "../config/types.ts";
+import { isDeeperThan } from "../json/depth.ts";
+import { parseJson } from "../json/parse.ts";
+import { stringifyJson } from "../json/stringify.ts";
+import { isJsonObject, type JsonObject, type JsonValue } from "../json/value.ts";
+import { type Path, parseSelector, selectLine, usualLine } from "./line-fields.ts";
+import { isLongerThan, trim, withoutFinalCr } from "./text/strings.ts";
+import type { EventSink, RejectReason } from "./types.ts";
+
+const EXCERPT_LENGTH = 200;
+/** Later stages recurse over events, so no setting may allow more than a stack holds. */
+const MAX_DEPTH = 500;
+const selectors = new WeakMap<IngestSettings, Path>();
+
+/** Where a record came from. */
+export interface Origin {
+  /** The envelope's fields. They join `.extra`, and win over an event's fields of the same name. */
+  metadata?: JsonObject | undefined;
+  logfile?: string | undefined;
+}
+
+/** Turns records into the sink's events: finds the line, builds `.extra` and applies the limits on a record. */
+export class Emitter {
+  readonly lineBytes: number;
+  readonly jsonDepth: number;
+  /** Events and rejections so far, shared with the emitters made by `within`. */
+  #tally = { records: 0 };
+  readonly #settings: IngestSettings;
+  readonly #sink: EventSink;
+  readonly #origin: Origin;
+  readonly #path: Path | undefined;
+
+  constructor(settings: IngestSettings, sink: EventSink, origin: Origin = {}) {
+    this.lineBytes = settings.limits.lineBytes;
+    this.jsonDepth = Math.min(settings.limits.jsonDepth, MAX_DEPTH);
+    this.#settings = settings;
+    this.#sink = sink;
+    this.#origin = origin;
+    if (settings.selector === undefined) return;
+    this.#path = selectors.get(settings) ?? parseSelector(settings.selector);
+    selectors.set(settings, this.#path);
+  }
+
+  get records(): number {
+    return this.#tally.records;
+  }
+
+  /** An emitter for the records inside an envelope. */
+  within(metadata: JsonObject): Emitter {
+    const inner = new Emitter(this.#settings, this.#sink, { metadata: { ...this.#origin.metadata, ...metadata } });
+    inner.#tally = this.#tally;
+    return inner;
+  }
+
+  /** A line of plain text, passed on as it is. */
+  text(line: string): void {
+    this.#deliver(line, this.#origin.metadata);
+  }
+
+  /**
+   * A JSON event under `auto`. Without a line of its own, its JSON text is the line. `entry` has the fields that an
+   * envelope keeps beside it, which yield to its own.
+   */
+  event(event: JsonObject, source?: string, entry?: JsonObject): void {
+    if (!this.#admits(event, source)) return;
+    const { metadata } = this.#origin;
+    const extra = metadata || entry ? { ...entry, ...event, ...metadata } : event;
+    const line = this.#path ? selectLine(extra, this.#path) : usualLine(event);
+    if (line !== undefined) this.#deliver(this.#tidy(line), extra);
+    else if (this.#path) this.#noLine(source ?? stringifyJson(event));
+    else this.#deliver(oneLine(event, source), extra);
+  }
+
+  /** Text that an envelope carries as one entry. If it is a JSON object, it is read as if it had been sent bare. */
+  carried(text: string, entry: JsonObject): void {
+    const line = this.#tidy(text);
+    const event = this.#settings.rawLines ? undefined : parseObject(line);
+    if (event) this.event(event, line, entry);
+    else if (this.#admits(entry, undefined)) {
+      const extra = { ...entry, ...this.#origin.metadata };
+      const selected = this.#path && selectLine(extra, this.#path);
+      this.#deliver(selected === undefined ? line : this.#tidy(selected), extra);
+    }
+  }
+
+  /** A record under one of the `json_*` formats. */
+  selected(value: JsonValue, source: string): void {
+    if (!this.#admits(value, source)) return;
+    const line = selectLine(value, this.#path ?? DEFAULT_PATH);
+    if (line !== undefined) this.#deliver(trim(line), value);
+    else if (!this.#path && this.#sink.takesBareEvents && isJsonObject(value))
+      this.#deliver(oneLine(value, source), value);
+    else this.#noLine(source);
+  }
+
+  /** Whether the user's selector finds a line in this object, which makes it an event even if it is an envelope. */
+  selects(value: JsonObject): boolean {
+    return this.#path !== undefined && selectLine(value, this.#path) !== undefined;
+  }
+
+  tooLong(start: string): void {
+    this.#reject("too_long", `the record is longer than the limit of ${this.lineBytes} bytes`, start);
+  }
+
+  tooDeep(start?: string): void {
+    this.#reject("too_deep", `the record nests deeper than the limit of ${this.jsonDepth} levels`, start);
+  }
+
+  unreadable(detail: string, start?: string): void {
+    this.#reject("unreadable", detail, start);
+  }
+
+  #admits(value: JsonValue, source: string | undefined): boolean {
+    if (source !== undefined && isLongerThan(source, this.lineBytes)) this.tooLong(source);
+    else if (isDeeperThan(value, this.jsonDepth)) this.tooDeep(source);
+    else return true;
+    return false;
+  }
+
+  #tidy(line: string): string {
+    if (!this.#settings.rawLines) return trim(line);
+    return withoutFinalCr(line.endsWith("\n") ? line.slice(0, -1) : line);
+  }
+
+  #deliver(line: string, extra: JsonValue | undefined): void {
+    if (isLongerThan(line, this.lineBytes)) this.tooLong(line);
+    else {
+      this.#tally.records++;
+      this.#sink.event(line, extra, this.#origin.logfile);
+    }
+  }
+
+  #noLine(source: string): void {
+    this.#reject("no_line", `the event has no string at ${this.#settings.selector ?? ".message"}`, source);
+  }
+
+  #reject(reason: RejectReason, detail: string, start: string | undefined): void {
+    this.#tally.records++;
+    this.#sink.reject(reason, detail, start?.slice(0, EXCERPT_LENGTH));
+  }
+}
+
+const DEFAULT_PATH: Path = ["message"];
+
+/** The object that this trimmed line spells, if it does. */
+export function parseObject(line: string): JsonObject | undefined {
+  if (line.charCodeAt(0) !== 0x7b || line.charCodeAt(line.length - 1) !== 0x7d) return undefined;
+  return parseJson(line) as JsonObject | undefined;
+}
+
+function oneLine(event: JsonObject, source: string | undefined): string {
+  return source === undefined || source.includes("\n") ? stringifyJson(event) : source;
+}

@@ -1,0 +1,54 @@
+import type { JsonObject, JsonValue } from "../../json/value.ts";
+import type { Batch } from "../batch.ts";
+import { BatchError } from "../types.ts";
+
+/** A JSON object in which a sender wraps its records. */
+export interface Envelope {
+  /** Must be strict: an application's own event that is taken for an envelope is miscounted in silence. */
+  matches(value: JsonObject, batch: Batch): boolean;
+  /** A large envelope comes as several calls, each with a part of its list. Bad entries are rejected one by one. */
+  read(value: JsonObject, batch: Batch): Promise<void> | undefined;
+}
+
+export function hasOnlyKeys(value: JsonObject, allowed: readonly string[]): boolean {
+  return Object.keys(value).every((key) => allowed.includes(key));
+}
+
+export function listOf(value: JsonValue | undefined): JsonValue[] {
+  return Array.isArray(value) ? value : [];
+}
+
+/** The named members that are present. */
+export function pick(value: JsonObject, keys: readonly string[]): JsonObject {
+  const picked: JsonObject = {};
+  for (const key of keys) {
+    const item = value[key];
+    if (item !== undefined) picked[key] = item;
+  }
+  return picked;
+}
+
+/** Standard or URL-safe. */
+export function fromBase64(text: string): Uint8Array | undefined {
+  let binary: string;
+  try {
+    binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
+  } catch {
+    return undefined;
+  }
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+  return bytes;
+}
+
+/** Reads a base64 payload. Damage costs that record alone. */
+export async function readEncoded(data: JsonValue | undefined, batch: Batch): Promise<void> {
+  const bytes = typeof data === "string" ? fromBase64(data) : undefined;
+  if (!bytes) return batch.emit.unreadable("the record's data is not base64");
+  try {
+    await batch.readPayload(bytes, { ...batch, nesting: batch.nesting + 1 });
+  } catch (error) {
+    if (!(error instanceof BatchError) || error.kind !== "unreadable") throw error;
+    batch.emit.unreadable(error.message);
+  }
+}

@@ -1,0 +1,91 @@
+import { createHash } from "node:crypto";
+import type { IngestSettings } from "../config/types.ts";
+import { isJsonObject, member } from "../json/value.ts";
+import { createBatch } from "./batch.ts";
+import { readBody, readPayload } from "./body.ts";
+import { ByteReader } from "./bytes/reader.ts";
+import { readWire } from "./bytes/wire.ts";
+import { parseObject } from "./emitter.ts";
+import { digestId, nameId } from "./identity.ts";
+import { acknowledgesLoss, failureReply, type IngestFailure, type IngestResult, successReply } from "./replies.ts";
+import { identifySender, idFromHeaders, type Protocol, type Sender } from "./sender.ts";
+import type { EventSink } from "./types.ts";
+
+export interface IntakeRequest {
+  protocol: Protocol;
+  headers: Headers;
+  body: AsyncIterable<Uint8Array> | null;
+}
+
+/** One request: reads its batch, and answers as its sender needs. */
+export interface Intake {
+  /**
+   * Streams the body, to its very end, into the sink, and gives the batch's identity if it has one. Whatever is wrong
+   * with the body is thrown as a `BatchError`. An error from the sink passes through.
+   */
+  decode(sink: EventSink): Promise<{ id?: string }>;
+  success(result: IngestResult): Response;
+  /** Works before `decode` too. */
+  failure(failure: IngestFailure): Response;
+  /** Whether `failure` will answer this status with an acknowledgement, so that the loss must be recorded first. */
+  acknowledgesLoss(status: number): boolean;
+}
+
+export function createIntake(request: IntakeRequest, settings: IngestSettings): Intake {
+  const sender = identifySender(request.protocol, request.headers);
+  return {
+    decode: (sink) => decode(request, settings, sender, sink),
+    success: (result) => successReply(sender, result),
+    failure: (failure) => failureReply(sender, failure),
+    acknowledgesLoss: (status) => acknowledgesLoss(sender, status),
+  };
+}
+
+/** The answer to a request that is refused before its pipeline, and so its settings, are known. */
+export function refuse({ protocol, headers }: Omit<IntakeRequest, "body">, failure: IngestFailure): Response {
+  return failureReply(identifySender(protocol, headers), failure);
+}
+
+async function decode(
+  { protocol, headers, body }: IntakeRequest,
+  settings: IngestSettings,
+  sender: Sender,
+  sink: EventSink,
+): Promise<{ id?: string }> {
+  const batch = createBatch({ settings, sink, sender, readPayload });
+  if (sender.name === "firehose") {
+    const commonAttributes = member(
+      parseObject(headers.get("x-amz-firehose-common-attributes") ?? ""),
+      "commonAttributes",
+    );
+    if (isJsonObject(commonAttributes)) batch.emit = batch.emit.within({ commonAttributes });
+  }
+  const headerId = idFromHeaders(headers);
+  const hash = settings.dedupe === "body" && !headerId ? createHash("sha256") : undefined;
+  try {
+    const wire = readWire(body, headers, settings.limits.bodyBytes);
+    const plain = await batch.expander.open(wire, headers.get("content-encoding") ?? "");
+    // The digest is of the decompressed bytes, as gzip stamps each attempt with its time.
+    const input = hash ? tap(plain, (chunk) => hash.update(chunk)) : plain;
+    await readBody(input, protocol, headers, batch);
+    // A checksum or a signature is checked only at the end.
+    while (await input.next());
+    while (wire !== input && (await wire.next()));
+  } finally {
+    batch.expander.close();
+  }
+  const id =
+    headerId ??
+    (sender.requestId ? nameId("firehose", sender.requestId) : undefined) ??
+    batch.identity.finish(batch.emit.records) ??
+    (hash && digestId("body", hash));
+  return id === undefined ? {} : { id };
+}
+
+function tap(input: ByteReader, see: (chunk: Uint8Array) => void): ByteReader {
+  return new ByteReader(async () => {
+    const chunk = await input.next();
+    if (chunk) see(chunk);
+    return chunk;
+  });
+}

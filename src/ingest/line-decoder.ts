@@ -1,0 +1,25 @@
+import type { IngestSettings } from "../config/types.ts";
+import { Emitter, parseObject } from "./emitter.ts";
+import { trim, withoutFinalCr } from "./text/strings.ts";
+import type { EventSink } from "./types.ts";
+
+export type LineDecoder = (line: string, sink: EventSink, logfile?: string) => void;
+
+/** For inputs that split lines themselves: files, sockets, rule tests. A line is treated as the webhook treats it. */
+export function createLineDecoder(settings: IngestSettings): LineDecoder {
+  const { format, rawLines } = settings;
+  let last: { sink: EventSink; logfile: string | undefined; emit: Emitter } | undefined;
+  return (text, sink, logfile) => {
+    if (last?.sink !== sink || last.logfile !== logfile) {
+      last = { sink, logfile, emit: new Emitter(settings, sink, { logfile }) };
+    }
+    const { emit } = last;
+    if (rawLines) return emit.text(withoutFinalCr(text));
+    const line = trim(text);
+    if (format === "text_single" || format === "text_bulk") return emit.text(line);
+    if (line === "") return;
+    const event = parseObject(line);
+    if (format === "auto") return event ? emit.event(event, line) : emit.text(line);
+    return event ? emit.selected(event, line) : emit.unreadable("the line is not a valid JSON object", line);
+  };
+}

@@ -1,0 +1,34 @@
+import { nameId } from "./identity.ts";
+
+export type Protocol = "webhook" | "otlp" | "loki";
+
+/** What is known of who sent a request: from its headers at first, then from its body. It decides the answer. */
+export interface Sender {
+  name?: "firehose" | "pubsub" | "syslog-ng" | "otlp" | "loki" | undefined;
+  /** Firehose wants it echoed. */
+  requestId?: string | undefined;
+  /** OTLP is answered in the encoding that it came in. */
+  protobuf?: boolean;
+}
+
+export function identifySender(protocol: Protocol, headers: Headers): Sender {
+  if (protocol !== "webhook") return { name: protocol, protobuf: !/json/i.test(headers.get("content-type") ?? "") };
+  const requestId = headers.get("x-amz-firehose-request-id");
+  if (requestId !== null) return { name: "firehose", requestId };
+  const agent = headers.get("user-agent") ?? "";
+  if (agent.startsWith("syslog-ng") || agent.startsWith("axosyslog") || headers.has("x-syslog-host")) {
+    return { name: "syslog-ng" };
+  }
+  if (/^(CloudPubSub|APIs)-Google/.test(agent) || headers.has("x-goog-pubsub-message-id")) return { name: "pubsub" };
+  return {};
+}
+
+/** The batch's identity, where a header gives it. */
+export function idFromHeaders(headers: Headers): string | undefined {
+  const key = headers.get("idempotency-key");
+  if (key) return nameId("key", key);
+  const frame = headers.get("logplex-frame-id");
+  if (frame) return nameId("heroku", `${headers.get("logplex-drain-token") ?? ""}/${frame}`);
+  const message = headers.get("x-goog-pubsub-message-id");
+  return message ? nameId("pubsub", `${headers.get("x-goog-pubsub-subscription-name") ?? ""}/${message}`) : undefined;
+}
