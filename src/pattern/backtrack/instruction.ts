@@ -1,0 +1,107 @@
+import { type CharSet, END, FULL_MASK, type Mask, NOTHING, tableOf, WIDE, wideTest } from "../char-set.ts";
+import type { Anchor } from "../tree.ts";
+
+export const MATCH = 0;
+/** Takes one member of `set`. */
+export const CHAR = 1;
+/** Take `min` to `max` members of `set`. */
+export const GREEDY_RUN = 2;
+export const LAZY_RUN = 3;
+/** Tries `branches` in order. */
+export const BRANCH = 4;
+/** Stores the position in `register`. */
+export const SAVE = 5;
+/** Tests one neighbouring character against `set`. */
+export const PEEK_AHEAD = 6;
+export const PEEK_BEHIND = 7;
+export const BOUNDARY = 8;
+export const ANCHOR = 9;
+/** Ends a round of a loop: goes to `other`, or fails without one, if the round took nothing. */
+export const ROUND_END = 10;
+/** Starts an atomic group or a look-around. With `other`, goes there if the body fails. */
+export const ENTER = 11;
+/** Ends an atomic group. */
+export const COMMIT = 12;
+/** Ends a positive look-around. */
+export const RETURN = 13;
+/** Ends a negative look-around. */
+export const REFUSE = 14;
+/** Moves back by `min` to `max` characters, for a look-behind. */
+export const STEP_BACK = 15;
+/** Holds where the position is that in `register`. */
+export const ARRIVE = 16;
+export const BACKREFERENCE = 17;
+export const CAPTURED = 18;
+
+/** In a table of members: the set must be asked about each character beyond ASCII. */
+export const ASK = 2;
+
+const NO_TABLE: Uint8Array = new Uint8Array(END + 1);
+const NONE: never[] = [];
+
+/** One class for every operation, so that the machine's loop sees one shape. */
+export class Instruction {
+  readonly id: number;
+  readonly op: number;
+  next: Instruction = this;
+  other: Instruction | undefined = undefined;
+  /** What can come next in the text if the match is to succeed from here. */
+  first: Mask = FULL_MASK;
+  set: CharSet = NOTHING;
+  members = NO_TABLE;
+  /** Steps that asking the set about a character costs. */
+  askCost = 0;
+  /** `next.first` as a table. */
+  follow = NO_TABLE;
+  min = 0;
+  max = 0;
+  negated = false;
+  caseless = false;
+  register = 0;
+  anchor: Anchor = "textStart";
+  groups: readonly number[] = NONE;
+  branches: readonly Instruction[] = NONE;
+  /** By next character: the branches that it allows. Filled on demand. */
+  viable: (readonly Instruction[] | undefined)[] = NONE;
+  isLoop = false;
+  /** Its row in the memo of failures, or -1 where failing depends on more than the position. */
+  row = -1;
+  /** The register holding the start of the enclosing round, if that round can be empty; otherwise -1. */
+  round = -1;
+  /** A back-reference may lie ahead. */
+  readsCaptures = false;
+  private wideTest: ((code: number) => boolean) | undefined = undefined;
+
+  constructor(id: number, op: number) {
+    this.id = id;
+    this.op = op;
+  }
+
+  hasWide(code: number): boolean {
+    this.wideTest ??= wideTest(this.set);
+    return this.wideTest(code);
+  }
+
+  findViable(symbol: number): readonly Instruction[] {
+    const bit = 1n << BigInt(symbol);
+    this.viable[symbol] = this.branches.filter(({ first }) => (first & bit) !== 0n);
+    return this.viable[symbol];
+  }
+}
+
+/** Makes tables, sharing equal ones. */
+export function createTables(): { ofMask(mask: Mask): Uint8Array; ofSet(set: CharSet): Uint8Array } {
+  const tables = new Map<string, Uint8Array>();
+  const table = (mask: Mask, ask: boolean): Uint8Array => {
+    // V8 hashes only the low word of a BigInt.
+    const key = `${mask.toString(32)}${ask ? "?" : ""}`;
+    let found = tables.get(key);
+    if (!found) {
+      found = tableOf(mask);
+      if (ask) found[WIDE] = ASK;
+      tables.set(key, found);
+    }
+    return found;
+  };
+  return { ofMask: (mask) => table(mask, false), ofSet: (set) => table(set.may, set.may !== set.must) };
+}

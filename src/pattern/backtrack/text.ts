@@ -1,0 +1,59 @@
+import { foldCase } from "../case-fold.ts";
+import { END, WIDE } from "../char-set.ts";
+import type { Anchor } from "../tree.ts";
+
+const NEWLINE = 10;
+
+/** The index into a table for what stands at a position. */
+export function symbolAt(text: string, position: number): number {
+  if (position >= text.length) return END;
+  return Math.min(text.charCodeAt(position), WIDE);
+}
+
+/** The position one code point on. */
+export function after(text: string, position: number): number {
+  return position + (position < text.length && (text.codePointAt(position) as number) > 0xffff ? 2 : 1);
+}
+
+/** The position one code point back. */
+export function before(text: string, position: number): number {
+  const isPair = position > 1 && (text.charCodeAt(position - 1) & 0xfc00) === 0xdc00;
+  return position - (isPair && (text.charCodeAt(position - 2) & 0xfc00) === 0xd800 ? 2 : 1);
+}
+
+export function isAt(anchor: Anchor, text: string, position: number, searchStart: number): boolean {
+  const atEnd = position === text.length;
+  switch (anchor) {
+    case "textStart":
+      return position === 0;
+    case "textEnd":
+      return atEnd;
+    case "finalEnd":
+      return atEnd || (position === text.length - 1 && text.charCodeAt(position) === NEWLINE);
+    case "lineStart":
+      return position === 0 || (!atEnd && text.charCodeAt(position - 1) === NEWLINE);
+    case "afterNewline":
+      return position === 0 || text.charCodeAt(position - 1) === NEWLINE;
+    case "lineEnd":
+      return atEnd || text.charCodeAt(position) === NEWLINE;
+    default:
+      return position === searchStart;
+  }
+}
+
+/** How many of `length` code units are the same at two positions. */
+export function commonLength(text: string, left: number, right: number, length: number, caseless: boolean): number {
+  let same = 0;
+  while (same < length) {
+    const one = text.codePointAt(left + same) as number;
+    const other = text.codePointAt(right + same) as number;
+    if (one !== other && !(caseless && differInCase(one, other))) break;
+    same += one > 0xffff ? 2 : 1;
+  }
+  return same;
+}
+
+function differInCase(one: number, other: number): boolean {
+  if (one < WIDE && other < WIDE) return (one ^ other) === 32 && (one | 32) >= 97 && (one | 32) <= 122;
+  return foldCase(String.fromCodePoint(one)) === foldCase(String.fromCodePoint(other));
+}

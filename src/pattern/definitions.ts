@@ -1,0 +1,33 @@
+import { builtinPatterns } from "./library/index.ts";
+import type { PatternLibrary } from "./types.ts";
+
+export interface PatternFile {
+  definitions: { name: string; definition: string; line: number }[];
+  problems: { line: number; message: string }[];
+}
+
+/** The built-in definitions, overridden by these. Of two with one name, the later wins. */
+export function createLibrary(definitions: Iterable<readonly [string, string]>): PatternLibrary {
+  const own = new Map(definitions);
+  return {
+    get: (name) => own.get(name) ?? builtinPatterns.get(name),
+    names: () => [...new Set([...builtinPatterns.keys(), ...own.keys()])],
+  };
+}
+
+/** Reads lines of `NAME definition`. Spaces at the end of a line belong to the definition. */
+export function parsePatternFile(text: string): PatternFile {
+  const file: PatternFile = { definitions: [], problems: [] };
+  for (const [index, raw] of text.split("\n").entries()) {
+    const content = raw.replace(/\r$/, "").trimStart();
+    if (content === "" || content.startsWith("#")) continue;
+    const line = index + 1;
+    const [, name = "", definition = ""] = /^([^ \t]+)[ \t]*(.*)$/s.exec(content) ?? [];
+    if (!/^[\w.-]+$/.test(name)) {
+      const message = `"${name.slice(0, 40)}" is not a pattern name: write NAME, a space, then the definition`;
+      file.problems.push({ line, message });
+    } else if (definition === "") file.problems.push({ line, message: `${name} has no definition after its name` });
+    else file.definitions.push({ name, definition, line });
+  }
+  return file;
+}

@@ -1,0 +1,195 @@
+import { CHAR_MASK, type CharSet, END_MASK, FULL_MASK, type Mask, single, union } from "./char-set.ts";
+
+export type Anchor =
+  | "textStart"
+  | "textEnd"
+  /** The end, or before a final newline. */
+  | "finalEnd"
+  /** Oniguruma's `^`, which finds no line after a final newline. */
+  | "lineStart"
+  | "afterNewline"
+  | "lineEnd"
+  | "searchStart"
+  /** `\K`: the match is reported from here. */
+  | "keep";
+
+/** A group's name, its number, or its distance from the reference. */
+export type GroupReference = { name: string } | { number: number } | { offset: number };
+
+export interface Repetition {
+  min: number;
+  max: number;
+  lazy: boolean;
+  /** RE2's rule: only the first round may match nothing. */
+  strict?: boolean;
+}
+
+type Shape =
+  | { kind: "set"; set: CharSet }
+  | { kind: "sequence"; items: readonly Node[] }
+  | { kind: "choice"; items: readonly Node[] }
+  | ({ kind: "repeat"; body: Node } & Repetition)
+  | { kind: "atomic"; body: Node }
+  | { kind: "look"; body: Node; behind: boolean; negated: boolean }
+  | { kind: "boundary"; word: CharSet; negated: boolean }
+  | { kind: "anchor"; anchor: Anchor }
+  // As parsed. Binding turns these into the kinds below.
+  | { kind: "group"; body: Node; name: string | undefined }
+  | { kind: "reference"; use: "text" | "caseless" | "call" | "test"; to: GroupReference }
+  | { kind: "capture"; body: Node; index: number }
+  | { kind: "backreference"; indexes: readonly number[]; caseless: boolean }
+  | { kind: "captured"; indexes: readonly number[] };
+
+export const HAS_NAME = 1;
+export const HAS_GROUP = 2;
+export const HAS_REFERENCE = 4;
+
+interface Facts {
+  /** Parts, with counted repeats written out. */
+  size: number;
+  depth: number;
+  /** Bounds on the code points taken. */
+  shortest: number;
+  longest: number;
+  /** What it can take first. */
+  first: Mask;
+  /** What can come next where it takes nothing. */
+  pass: Mask;
+  /** It matches at every position. */
+  sure: boolean;
+  /** `HAS_` flags, of itself and all inside it. */
+  holds: number;
+}
+
+/** Immutable, so one alias's tree serves every pattern that names it. */
+export type Node = Readonly<Shape & Facts>;
+export type NodeOf<Kind extends Node["kind"]> = Extract<Node, { kind: Kind }>;
+
+const ZERO_WIDTH: Facts = {
+  size: 1,
+  depth: 0,
+  shortest: 0,
+  longest: 0,
+  first: 0n,
+  pass: FULL_MASK,
+  sure: false,
+  holds: 0,
+};
+
+function make(shape: Shape, like: Facts, changes: Partial<Facts>): Node {
+  const { size, depth, shortest, longest, first, pass, sure, holds } = like;
+  return Object.assign({ size, depth, shortest, longest, first, pass, sure, holds }, changes, shape);
+}
+
+const around = (body: Node, holds = 0): Partial<Facts> => ({
+  size: body.size + 1,
+  depth: body.depth + 1,
+  holds: body.holds | holds,
+});
+
+/** What can come next at the start of `node`, given what can come after it. */
+export const firstOf = (node: Node, follow: Mask): Mask => node.first | (node.pass & follow);
+export const itemsOf = (node: Node): readonly Node[] => (node.kind === "sequence" ? node.items : [node]);
+export const childrenOf = (node: Node): readonly Node[] =>
+  "items" in node ? node.items : "body" in node ? [node.body] : [];
+
+export const EMPTY: Node = make({ kind: "sequence", items: [] }, ZERO_WIDTH, { sure: true });
+
+export function oneOf(set: CharSet): Node {
+  return make({ kind: "set", set }, ZERO_WIDTH, { shortest: 1, longest: 1, first: set.may, pass: 0n });
+}
+
+const asciiLiterals: Node[] = [];
+
+export function literal(code: number): Node {
+  if (code >= 128) return oneOf(single(code));
+  asciiLiterals[code] ??= oneOf(single(code));
+  return asciiLiterals[code];
+}
+
+export function sequence(parts: readonly Node[]): Node {
+  const items: Node[] = [];
+  const facts = { ...ZERO_WIDTH, size: 0, sure: true };
+  for (const part of parts) {
+    if (part === EMPTY) continue;
+    for (const item of itemsOf(part)) items.push(item);
+    facts.size += part.size;
+    facts.depth = Math.max(facts.depth, part.depth);
+    facts.shortest += part.shortest;
+    facts.longest += part.longest;
+    facts.sure &&= part.sure;
+    facts.holds |= part.holds;
+    if (facts.pass === 0n) continue;
+    facts.first |= facts.pass & part.first;
+    facts.pass &= part.pass;
+  }
+  return items.length <= 1 ? (items[0] ?? EMPTY) : make({ kind: "sequence", items }, facts, {});
+}
+
+export function choice(branches: readonly Node[]): Node {
+  if (branches.length === 1) return branches[0] as Node;
+  if (branches.every((branch) => branch.kind === "set")) return oneOf(union(branches.map((branch) => branch.set)));
+  const facts = { ...ZERO_WIDTH, shortest: Infinity, pass: 0n };
+  for (const branch of branches) {
+    facts.size += branch.size;
+    facts.depth = Math.max(facts.depth, branch.depth + 1);
+    facts.shortest = Math.min(facts.shortest, branch.shortest);
+    facts.longest = Math.max(facts.longest, branch.longest);
+    facts.first |= branch.first;
+    facts.pass |= branch.pass;
+    facts.sure ||= branch.sure;
+    facts.holds |= branch.holds;
+  }
+  const items = branches.flatMap((branch) => (branch.kind === "choice" ? branch.items : [branch]));
+  return make({ kind: "choice", items }, facts, {});
+}
+
+export function repeat(body: Node, { min, max, lazy, strict = false }: Repetition): Node {
+  if (min === 1 && max === 1) return body;
+  const unbounded = body.shortest > 0 ? min : min + (strict ? 2 : 1);
+  const isRun = body.kind === "set" && (!lazy || max === Infinity);
+  const copies = isRun ? 1 : Math.max(1, max === Infinity ? unbounded : max);
+  return make({ kind: "repeat", body, min, max, lazy: lazy && min < max, strict }, body, {
+    ...around(body),
+    size: copies * (body.size + 1),
+    shortest: body.shortest * min,
+    longest: body.longest === 0 || max === 0 ? 0 : body.longest * max,
+    pass: min === 0 ? FULL_MASK : body.pass,
+    sure: min === 0 || body.sure,
+  });
+}
+
+export const atomic = (body: Node): Node => make({ kind: "atomic", body }, body, around(body));
+
+export function look(body: Node, behind: boolean, negated: boolean): Node {
+  let pass = FULL_MASK;
+  if (!behind && !negated) pass = firstOf(body, FULL_MASK);
+  if (!behind && negated && body.kind === "set") pass = FULL_MASK & ~body.set.must;
+  return make({ kind: "look", body, behind, negated }, ZERO_WIDTH, { ...around(body), pass });
+}
+
+export const boundary = (word: CharSet, negated: boolean): Node =>
+  make({ kind: "boundary", word, negated }, ZERO_WIDTH, {});
+
+export function anchor(at: Anchor): Node {
+  const atLineEnd = at === "lineEnd" || at === "finalEnd";
+  const pass = at === "textEnd" ? END_MASK : atLineEnd ? END_MASK | single(10).may : FULL_MASK;
+  return make({ kind: "anchor", anchor: at }, ZERO_WIDTH, { pass });
+}
+
+export const group = (body: Node, name: string | undefined): Node =>
+  make({ kind: "group", body, name }, body, around(body, name === undefined ? HAS_GROUP : HAS_GROUP | HAS_NAME));
+
+export const capture = (body: Node, index: number): Node =>
+  make({ kind: "capture", body, index }, body, around(body, HAS_GROUP));
+
+const ANY_TEXT: Partial<Facts> = { longest: Infinity, first: CHAR_MASK, holds: HAS_REFERENCE };
+
+export const reference = (use: NodeOf<"reference">["use"], to: GroupReference): Node =>
+  make({ kind: "reference", use, to }, ZERO_WIDTH, ANY_TEXT);
+
+export const backreference = (indexes: readonly number[], caseless: boolean): Node =>
+  make({ kind: "backreference", indexes, caseless }, ZERO_WIDTH, ANY_TEXT);
+
+export const captured = (indexes: readonly number[]): Node =>
+  make({ kind: "captured", indexes }, ZERO_WIDTH, { holds: HAS_REFERENCE });
