@@ -7,6 +7,7 @@ export function configJsonSchema(): Record<string, unknown> {
   const { $schema, ...schema } = z.toJSONSchema(nativeSchema(), {
     target: "draft-7",
     io: "input",
+    unrepresentable: "any",
     metadata: keywords,
     override({ jsonSchema }) {
       if (jsonSchema.additionalProperties === false) jsonSchema.patternProperties = { "^x-": {} };

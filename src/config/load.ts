@@ -9,7 +9,7 @@ import { buildSettings } from "./build/settings.ts";
 import { detectDialect, metricSchemaOf, translateMetric } from "./dialects.ts";
 import { importMetrics } from "./imports/metrics.ts";
 import { collectPatterns } from "./imports/patterns.ts";
-import { createReport, type Report } from "./report.ts";
+import { createReport, type Report, TOO_MANY_PROBLEMS } from "./report.ts";
 import { documentSchema } from "./schema/document.ts";
 import { given, where } from "./schema/drafts.ts";
 import { readDraft } from "./schema/read.ts";
@@ -18,7 +18,7 @@ import { parseYaml } from "./yaml/parse.ts";
 import { isNull, type MapTree } from "./yaml/tree.ts";
 
 /** Initial series are stored with the rules, so their number is bounded whatever `max_series` says. */
-const MAX_INITIAL_SERIES = 100_000;
+const MAX_INITIAL_SERIES = 10_000;
 
 export interface LoadOptions {
   /** Without it, as for an upload, no file is read. */
@@ -30,18 +30,27 @@ export interface LoadOptions {
 /** Reads YAML or JSON in any dialect. It reports every mistake, and never throws for bad input. */
 export function loadConfig(source: string | Uint8Array, options: LoadOptions = {}): LoadResult {
   const report = createReport();
-  const root = parseYaml(sourceText(source), { report });
-  if (root !== undefined && root.kind !== "map" && root.kind !== "broken") {
-    const message = isNull(root) ? "The config is empty." : "The config must be a map of keys.";
-    report.error(root.at, message, 'Start with "metrics:", and list the rules under it.');
+  let config: Config | undefined;
+  try {
+    const root = parseRoot(sourceText(source), report);
+    config = root && buildConfig(root, report, options);
+  } catch (error) {
+    if (error !== TOO_MANY_PROBLEMS) throw error;
   }
-  const config = root?.kind === "map" ? buildConfig(root, report, options) : undefined;
   const { errors, warnings } = report.finish({ strict: config?.dialect === "native" });
   return config && errors.length === 0 ? { ok: true, config, warnings } : { ok: false, errors, warnings };
 }
 
 export function sourceText(source: string | Uint8Array): string {
   return typeof source === "string" ? normaliseText(source) : decodeFile(source);
+}
+
+function parseRoot(text: string, report: Report): MapTree | undefined {
+  const root = parseYaml(text, { report });
+  if (root === undefined || root.kind === "map") return root;
+  const message = isNull(root) ? "The config is empty." : "The config must be a map of keys.";
+  report.error(root.at, message, 'Start with "metrics:", and list the rules under it.');
+  return undefined;
 }
 
 function buildConfig(root: MapTree, report: Report, { readImport, lint = false }: LoadOptions): Config {

@@ -5,6 +5,12 @@ export type Position = Pick<Problem, "line" | "column" | "file">;
 
 export const START: Position = { line: 1 };
 
+const MAX_ERRORS = 500;
+const MAX_PROBLEMS = 10_000;
+
+/** Thrown by a full report. Finding a suggestion takes time, so their number must be bounded. */
+export const TOO_MANY_PROBLEMS = Symbol("too many problems");
+
 type Add = (at: Position, message: string, hint: string | undefined) => void;
 
 /** Collects everything wrong with a config, so that loading goes on after a mistake. */
@@ -26,6 +32,16 @@ export function createReport(): Report {
       const identity = `${file}:${line}:${column}:${message}`;
       if (seen.has(identity)) return;
       seen.add(identity);
+      if (found.error.length === MAX_ERRORS || seen.size > MAX_PROBLEMS) {
+        const advice = "Mend the ones above and try again.";
+        found.error.push({
+          message: "There are too many mistakes to go on.",
+          hint: advice,
+          line,
+          ...defined({ file }),
+        });
+        throw TOO_MANY_PROBLEMS;
+      }
       problems.push({ message, ...defined({ hint }), line, ...defined({ column, file }) });
     };
   return {
@@ -51,10 +67,12 @@ export function formatProblem(problem: Problem, fileName: string): string {
 }
 
 const MAX_LISTED = 40;
+const MAX_COMPARED = 1000;
+const MAX_WORD = 200;
 
 /** The nearest of `choices`, or else all of them after `lead`. */
 export function suggest(word: string, choices: readonly string[], lead: string): string {
-  const meant = nearest(word, choices);
+  const meant = word.length > MAX_WORD ? undefined : nearest(word, choices.slice(0, MAX_COMPARED));
   if (meant !== undefined) return `Did you mean "${meant}"?`;
   return `${lead} ${choices.slice(0, MAX_LISTED).join(", ")}${choices.length > MAX_LISTED ? " and more" : ""}.`;
 }

@@ -1,6 +1,6 @@
 import { compilePattern, createLibrary, lintPattern } from "../../pattern/index.ts";
 import { PatternError, type Syntax } from "../../pattern/types.ts";
-import { inspectTemplate, resolveFields } from "../../template/index.ts";
+import { resolveFields } from "../../template/index.ts";
 import { TemplateError } from "../../template/types.ts";
 import { quote, type Report, suggest } from "../report.ts";
 import type { Placed } from "../schema/drafts.ts";
@@ -15,6 +15,7 @@ const BUILT_IN_FIELDS = ["extra", "logfile"];
 export interface Checker {
   /** Gives the pattern's captures. */
   pattern(source: Placed<string>, what: string, syntax: Syntax): Fields;
+  wholeValuePattern(source: Placed<string>, what: string): void;
   template(source: Placed<string>, what: string, fields: Fields): void;
   /** Whether a template reads only these fields. Reports nothing, and is true if it cannot tell. */
   readable(source: string, fields: Fields): boolean;
@@ -32,53 +33,64 @@ export function createChecker(options: { patterns: Config["patterns"]; report: R
   const { report } = options;
   const library = createLibrary(options.patterns);
   const compiled = new Map<string, readonly string[] | Failure>();
-  const inspected = new Map<string, Failure | undefined>();
+  const linted = new Set<string>();
+  const inspected = new Map<string, readonly string[] | Failure>();
 
-  function compile({ value, at }: Placed<string>, what: string, syntax: Syntax): readonly string[] {
-    const { fields } = compilePattern(value, { syntax, library });
+  function compile({ value, at }: Placed<string>, what: string, syntax: Syntax): Fields {
+    const identity = `${syntax} ${value}`;
+    const outcome = compiled.get(identity) ?? attempt(() => compilePattern(value, { syntax, library }).fields);
+    compiled.set(identity, outcome);
+    if (!(outcome instanceof Failure)) return outcome;
+    const hint = outcome.hint ?? "Put a backslash before any of ( ) [ ] { } * + ? | that is meant as itself.";
+    report.error(at, `${what}: ${outcome.message}`, hint);
+    return undefined;
+  }
+
+  function advise({ value, at }: Placed<string>, what: string, syntax: Syntax): void {
     if (value.includes("\b")) {
       const hint = "Use single quotes, so that \\b stays a word boundary.";
       report.warn(at, `${what} holds a backspace, which is what \\b means inside double quotes.`, hint);
     }
-    for (const { message, hint } of options.lint ? lintPattern(value, { syntax, library }) : []) {
+    if (!options.lint || linted.has(value)) return;
+    linted.add(value);
+    for (const { message, hint } of lintPattern(value, { syntax, library }))
       report.warn(at, `${what}: ${message}`, hint);
-    }
-    return fields;
   }
 
-  function syntaxFailure(source: string): Failure | undefined {
-    if (!inspected.has(source)) {
-      const outcome = attempt(() => inspectTemplate(source));
-      inspected.set(source, outcome instanceof Failure ? outcome : undefined);
-    }
-    return inspected.get(source);
-  }
-
-  function unknownFields(source: string, fields: Fields): readonly string[] {
-    if (fields === undefined || syntaxFailure(source)) return [];
-    return resolveFields(source, withBuiltIns(fields)).unknown;
+  /** The fields that a template reads but does not have. */
+  function inspect(source: string, fields: Fields): readonly string[] | Failure {
+    const identity = JSON.stringify([source, fields]);
+    const outcome = inspected.get(identity) ?? attempt(() => resolveFields(source, withBuiltIns(fields ?? [])).unknown);
+    inspected.set(identity, outcome);
+    return fields === undefined && !(outcome instanceof Failure) ? [] : outcome;
   }
 
   return {
     pattern(source, what, syntax) {
-      const identity = `${syntax} ${source.value}`;
-      const outcome = compiled.get(identity) ?? attempt(() => compile(source, what, syntax));
-      compiled.set(identity, outcome);
-      if (!(outcome instanceof Failure)) return outcome;
-      const hint = outcome.hint ?? "Put a backslash before any of ( ) [ ] { } * + ? | that is meant as itself.";
-      report.error(source.at, `${what}: ${outcome.message}`, hint);
-      return undefined;
+      const fields = compile(source, what, syntax);
+      if (fields) advise(source, what, syntax);
+      return fields;
+    },
+    wholeValuePattern(source, what) {
+      // Either form can fail alone: "a)(b" only bare, and one that ends in a (?x) comment only anchored.
+      const anchored = { ...source, value: `\\A(?:${source.value})\\z` };
+      if (compile(source, what, "grok") && compile(anchored, what, "grok")) advise(anchored, what, "grok");
     },
     template({ value, at }, what, fields) {
-      const failure = syntaxFailure(value);
-      if (failure)
-        report.error(at, `${what}: ${failure.message}`, failure.hint ?? "A template looks like '{{.user}}'.");
-      for (const name of unknownFields(value, fields)) {
+      const outcome = inspect(value, fields);
+      if (outcome instanceof Failure) {
+        report.error(at, `${what}: ${outcome.message}`, outcome.hint ?? "A template looks like '{{.user}}'.");
+        return;
+      }
+      for (const name of outcome) {
         const hint = suggest(name, withBuiltIns(fields ?? []), "The fields here are");
         report.error(at, `${what} reads the field ${quote(name)}, which is not captured.`, hint);
       }
     },
-    readable: (source, fields) => unknownFields(source, fields).length === 0,
+    readable(source, fields) {
+      const outcome = inspect(source, fields);
+      return outcome instanceof Failure || outcome.length === 0;
+    },
   };
 }
 

@@ -54,6 +54,7 @@ export function reconcileFamilies(rules: Rule[], report: Report): void {
     const [first, ...others] = family;
     for (const other of others) checkAgreement(first, other, report);
     if (others.length > 0) shareSettings(family, report);
+    checkInitialSeries(family, report);
     for (const suffix of SUFFIXES[first.metric.type]) {
       const clash = families.get(name + suffix)?.[0];
       if (clash === undefined) continue;
@@ -70,6 +71,18 @@ function checkAgreement(first: Rule, other: Rule, report: Report): void {
     const message = `The rule on ${lineOf(where(first.draft))} is also named ${quote(first.metric.name)}, but differs in ${key}.`;
     report.error(where(other.draft, key), message, `Rename one, or give both ${key} ${wanted}.`);
     if (key === "type") return;
+  }
+}
+
+function checkInitialSeries(family: Rule[], report: Report): void {
+  const series = new Set<string>();
+  for (const { draft, metric } of family) {
+    if (metric.maxSeries === undefined) return;
+    for (const labels of metric.initialLabels) series.add(JSON.stringify(Object.entries(labels).sort()));
+    if (series.size <= metric.maxSeries) continue;
+    const message = `initial_labels makes ${series.size} series, but max_series is ${metric.maxSeries}.`;
+    report.error(where(draft, "initial_labels"), message, "List fewer values, or raise max_series.");
+    return;
   }
 }
 

@@ -19,9 +19,9 @@ export function buildInitialLabels(
     const choices = completeChoices(group.value, { draft, at: group.at, report });
     const size = choices.reduce((product, [, values]) => product * values.length, 1);
     if (size === 0 || choices.length === 0) continue;
-    if (size > room.series || sets.size + size > (draft.max_series ?? Number.POSITIVE_INFINITY)) {
-      const message = "initial_labels makes more series than max_series allows, or more than 100,000 in all.";
-      report.error(at, message, "List fewer values, or raise max_series.");
+    if (size > room.series) {
+      const message = "initial_labels makes more series than the pipeline's max_series, or more than 10,000 in all.";
+      report.error(at, message, "List fewer values, or use zero_start instead.");
       return [];
     }
     room.series -= size;

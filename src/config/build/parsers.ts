@@ -7,6 +7,8 @@ import { buildSelection, capturedFields, inheritedFields } from "./selection.ts"
 
 type ParserDraft = ItemOf<"parsers">;
 
+const MAX_CHAIN = 64;
+
 /** Gives the parsers with each after the one that it reads from, and records their fields in the context. */
 export function buildParsers(drafts: ParserDraft[], context: RuleContext): ParserConfig[] {
   const byName = new Map<string | undefined, ParserDraft>();
@@ -19,6 +21,7 @@ export function buildParsers(drafts: ParserDraft[], context: RuleContext): Parse
     } else byName.set(draft.name, draft);
     context.parsers.set(draft.name, undefined);
   }
+  const depths = new Map<string | undefined, number>();
   const built = new Map<ParserDraft, ParserConfig>();
   for (const draft of drafts) {
     const chain = new Set<ParserDraft>();
@@ -30,12 +33,19 @@ export function buildParsers(drafts: ParserDraft[], context: RuleContext): Parse
       const message = `Parsers read from each other in a cycle: ${cycle}.`;
       context.report.error(where(link, "from"), message, "Remove from in the one that reads the whole line.");
     }
-    for (const each of links.reverse()) built.set(each, buildParser(each, context, byName.get(each.name) === each));
+    for (const each of links.reverse()) {
+      const depth = (depths.get(each.from) ?? 0) + 1;
+      if (each.name !== undefined) depths.set(each.name, depth);
+      if (depth === MAX_CHAIN + 1) {
+        context.report.error(where(each, "from"), `More than ${MAX_CHAIN} parsers are chained.`, "Join some of them.");
+      }
+      built.set(each, buildParser(each, context, depth <= MAX_CHAIN && byName.get(each.name) === each));
+    }
   }
   return [...built.values()];
 }
 
-function buildParser(draft: ParserDraft, context: RuleContext, ownsName: boolean): ParserConfig {
+function buildParser(draft: ParserDraft, context: RuleContext, handsOnFields: boolean): ParserConfig {
   const { report } = context;
   const { name = "", cases = [] } = draft;
   if (given(draft, "match") && given(draft, "cases")) {
@@ -56,7 +66,7 @@ function buildParser(draft: ParserDraft, context: RuleContext, ownsName: boolean
     tagged ? ["tag"] : [],
     flawed(draft, "cases") ? undefined : [],
   );
-  if (ownsName) context.parsers.set(name, fields);
+  if (handsOnFields) context.parsers.set(name, fields);
   return defined({
     name,
     ...buildSelection(draft, { ...context, inherited, fields, hasPatterns }),

@@ -5,6 +5,7 @@ import { isOwnMetric, SUFFIXES } from "./families.ts";
 
 export function buildRuleTests(drafts: ItemOf<"tests">[], metrics: MetricConfig[], report: Report): RuleTest[] {
   const names = new Set(metrics.flatMap(({ name, type }) => [name, ...SUFFIXES[type].map((suffix) => name + suffix)]));
+  const choices = [...names];
   return drafts.map((draft) => {
     const expectations = entriesOf(draft.expect);
     if (draft.expect && expectations.length === 0 && !flawed(draft, "expect")) {
@@ -13,7 +14,7 @@ export function buildRuleTests(drafts: ItemOf<"tests">[], metrics: MetricConfig[
     for (const { key, at } of expectations) {
       const name = key.split("{")[0]?.trim() ?? "";
       if (names.has(name) || isOwnMetric(name)) continue;
-      const hint = names.size > 0 ? suggest(name, [...names], "The rules give") : "Add the metric.";
+      const hint = names.size > 0 ? suggest(name, choices, "The rules give") : "Add the metric.";
       report.warn(at, `A test names ${quote(name)}, which no rule gives.`, hint);
     }
     for (const { value, at } of itemsOf(draft.input)) {

@@ -67,7 +67,7 @@ function buildConditions(draft: SelectionDraft, context: RuleContext & { fields:
   return itemsOf(draft.conditions).flatMap(({ value, at }): Condition[] => {
     if (typeof value !== "string") {
       return entriesOf(value).map((entry) => {
-        checker.pattern(entry, `The condition on ${entry.key}`, "grok");
+        checker.wholeValuePattern(entry, `The condition on ${entry.key}`);
         return {
           field: checkField({ value: entry.key, at: entry.at }, "A condition", fields, report),
           regex: entry.value,

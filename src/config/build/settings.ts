@@ -91,7 +91,8 @@ function buildIngest(document: DocumentDraft, { type }: InputConfig, { dialect, 
 }
 
 function buildServer({ server = {} }: DocumentDraft, { dialect, report }: Context): ServerConfig {
-  const { protocol, host, path, cert, key } = server;
+  const { protocol, path, cert, key } = server;
+  const host = server.host || undefined;
   if (protocol !== "https" && !flawed(server, "protocol")) {
     const keys = ["cert", "key", "client_ca", "client_auth"] as const;
     refuseKeys(report, server, { keys: [...keys], purpose: "HTTPS", hint: "Add protocol: https, or remove it." });

@@ -54,7 +54,7 @@ export function scalar<T>(options: {
     context.issues.push({ code: "custom", input: text, message, params: { hint } });
     return z.NEVER;
   });
-  return annotate(z.pipe(z.string(), convert), options.json);
+  return annotate(convert, { type: "string", ...options.json });
 }
 
 export function matching(pattern: RegExp, complain: (text: string) => [string, string]): Schema<string> {

@@ -49,6 +49,7 @@ export function readDraft<S extends Schema>(
     const def = definition(schema);
     if (def.type === "unknown") return undefined;
     if (def.type === "optional" || def.type === "nonoptional") return read(def.innerType, tree, slot);
+    if (def.type === "lazy") return read(def.getter(), tree, slot);
     if (def.type === "nullable") return isNull(tree) ? null : read(def.innerType, tree, slot);
     const role = roles.get(schema);
     if (role === "record-text" && tree.kind !== "scalar") return toJsonText(tree);
@@ -69,6 +70,13 @@ export function readDraft<S extends Schema>(
 
   function scalarText(schema: Schema, tree: ScalarTree, slot: Slot): string {
     if (isNull(tree)) return "";
+    if (tree.text.includes("\uFFFD")) {
+      report.warn(
+        slot.at,
+        `${slot.name} has bytes that are not UTF-8, which were replaced.`,
+        "Save the file as UTF-8.",
+      );
+    }
     if (strict || roles.get(schema) !== "duration" || !/^[1-9]\d*$/.test(tree.text)) return tree.text;
     report.warn(slot.at, `${slot.name} has no unit, so it counts nanoseconds.`, "Add a unit, as in 30s or 10m.");
     return `${tree.text}ns`;
@@ -110,11 +118,12 @@ export function readDraft<S extends Schema>(
       const schema = Object.hasOwn(shape, key) ? shape[key] : undefined;
       if (schema === undefined) {
         if (key.startsWith("x-")) continue;
-        const meant = reportUnknownKey(key, { known: Object.keys(shape), section: slot.name, at, report });
+        const known = Object.keys(shape);
+        const { meant, refused } = reportUnknownKey(key, { known, section: slot.name, at, report, strict });
         if (meant === undefined || tree.entries.has(meant)) continue;
         // The misspelling is the mistake, not the absence that follows from it. As a mere warning it excuses nothing.
-        (strict ? origin.flawed : origin.misspelt).add(meant);
-        if (strict) origin.keys.set(meant, at);
+        (refused ? origin.flawed : origin.misspelt).add(meant);
+        if (refused) origin.keys.set(meant, at);
       } else if (!isUnset(key, value)) {
         const before = mistakes;
         origin.keys.set(key, at);

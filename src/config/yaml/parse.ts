@@ -1,6 +1,7 @@
 import { type Document, isScalar, LineCounter, parseAllDocuments, type YAMLError } from "yaml";
 import { type Position, quote, type Report, START } from "../report.ts";
-import { resolveTree } from "./resolve.ts";
+import { readPlainSubset } from "./plain-subset.ts";
+import { AS_TYPED, resolveTree } from "./resolve.ts";
 import type { Tree } from "./tree.ts";
 
 const MAX_CHARACTERS = 4 * 2 ** 20;
@@ -16,6 +17,11 @@ export function parseYaml(text: string, options: { report: Report; file?: string
     report.error(start, "The file is larger than 4 MiB.", "Check that this is the config and not a log.");
     return undefined;
   }
+  return readPlainSubset(text, file) ?? parseFullYaml(text, options);
+}
+
+export function parseFullYaml(text: string, { report, file }: { report: Report; file?: string }): Tree | undefined {
+  const start = { ...START, file };
   const lineCounter = new LineCounter();
   const locate = (offset: number): Position => {
     const { line, col } = lineCounter.linePos(offset);
@@ -23,7 +29,7 @@ export function parseYaml(text: string, options: { report: Report; file?: string
   };
   let documents: Document.Parsed[];
   try {
-    documents = parseAllDocuments(text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false, lineCounter });
+    documents = parseAllDocuments(text, { ...AS_TYPED, lineCounter });
   } catch {
     report.error(start, "The YAML is nested too deeply to read.", "Check for brackets that are never closed.");
     return undefined;
@@ -54,6 +60,7 @@ function reportSyntax(errors: YAMLError[], { text, locate, report }: Source): bo
   const reported = new Set<string>();
   for (const { code, pos, message } of errors) {
     const at = locate(Math.min(pos[0], text.trimEnd().length));
+    if (code === "BAD_DQ_ESCAPE" && text.startsWith("\\'", pos[0])) continue;
     const badEscape = code === "BAD_DQ_ESCAPE";
     if (!badEscape && code !== "BAD_SCALAR_START") intact = false;
     // One slip makes the parser stumble several times on its line.

@@ -1,4 +1,4 @@
-import { type Alias, isAlias, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
+import { type Alias, isAlias, isScalar, isSeq, type ParsedNode, parseDocument, type Scalar, type YAMLMap } from "yaml";
 import { type Position, quote, suggest } from "../report.ts";
 import type { Source } from "./parse.ts";
 import type { MapTree, Tree } from "./tree.ts";
@@ -7,6 +7,15 @@ const MAX_DEPTH = 100;
 /** What aliases may add, in characters. Without a bound, a few lines can stand for billions of values. */
 const MAX_ALIASED = 8 * 2 ** 20;
 const COST_PER_VALUE = 32;
+
+/** Leaves scalars, tags, merge keys and duplicates for us to interpret. */
+export const AS_TYPED = {
+  schema: "failsafe",
+  resolveKnownTags: false,
+  merge: false,
+  uniqueKeys: false,
+  prettyErrors: false,
+} as const;
 
 interface Anchored {
   tree: Tree;
@@ -38,13 +47,17 @@ export function resolveTree(root: ParsedNode | null, { text, locate, report }: S
       deepest = Math.max(deepest, reach);
       return follow(node, target, at);
     }
+    if (node.tag?.startsWith("!")) {
+      const hint = "If the ! is part of the value, put single quotes around it all.";
+      report.frown(at, "A word that starts with ! is a YAML tag, and is dropped.", hint);
+    }
     const before = { cost, deepest };
     deepest = depth;
     cost += COST_PER_VALUE;
     let tree: Tree;
     if (isScalar(node)) {
       const plain = node.type === "PLAIN" && !node.tag?.endsWith(":str");
-      tree = { kind: "scalar", at, text: typeof node.value === "string" ? node.value : node.source, plain };
+      tree = { kind: "scalar", at, text: textOf(node), plain };
       cost += tree.text.length;
     } else if (isSeq(node)) {
       tree = { kind: "list", at, items: node.items.map((item) => resolve(item, at, depth + 1)) };
@@ -54,6 +67,14 @@ export function resolveTree(root: ParsedNode | null, { text, locate, report }: S
     if (node.anchor) anchors.set(node.anchor, { tree, cost: cost - before.cost, height: deepest - depth });
     deepest = Math.max(deepest, before.deepest);
     return tree;
+  }
+
+  function textOf(node: Scalar.Parsed): string {
+    if (node.type !== "QUOTE_DOUBLE" || !node.source.includes("\\'")) return node.source;
+    // The exporters' YAML library reads \' as a quote, which YAML itself does not.
+    const written = text.slice(node.range[0], node.range[1]).replace(/\\./gs, (pair) => (pair[1] === "'" ? "'" : pair));
+    const { contents } = parseDocument(written, AS_TYPED);
+    return isScalar(contents) ? contents.source : node.source;
   }
 
   function follow(alias: Alias, target: Anchored | undefined, at: Position): Tree {
