@@ -9,7 +9,7 @@ import type { EventSink, RejectReason } from "./types.ts";
 
 const EXCERPT_LENGTH = 200;
 /** Later stages recurse over events, so no setting may allow more than a stack holds. */
-const MAX_DEPTH = 500;
+const MAX_DEPTH = 1000;
 const selectors = new WeakMap<IngestSettings, Path>();
 
 /** Where a record came from. */

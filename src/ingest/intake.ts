@@ -4,12 +4,12 @@ import { isJsonObject, member } from "../json/value.ts";
 import { createBatch } from "./batch.ts";
 import { readBody, readPayload } from "./body.ts";
 import { ByteReader } from "./bytes/reader.ts";
-import { readWire } from "./bytes/wire.ts";
+import { Wire } from "./bytes/wire.ts";
 import { parseObject } from "./emitter.ts";
 import { digestId, nameId } from "./identity.ts";
 import { acknowledgesLoss, failureReply, type IngestFailure, type IngestResult, successReply } from "./replies.ts";
 import { identifySender, idFromHeaders, type Protocol, type Sender } from "./sender.ts";
-import type { EventSink } from "./types.ts";
+import { BatchError, type EventSink } from "./types.ts";
 
 export interface IntakeRequest {
   protocol: Protocol;
@@ -62,16 +62,21 @@ async function decode(
   }
   const headerId = idFromHeaders(headers);
   const hash = settings.dedupe === "body" && !headerId ? createHash("sha256") : undefined;
+  const wire = new Wire(body, headers, settings.limits.bodyBytes);
   try {
-    const wire = readWire(body, headers, settings.limits.bodyBytes);
-    const plain = await batch.expander.open(wire, headers.get("content-encoding") ?? "");
+    const plain = await batch.expander.open(wire.reader, headers.get("content-encoding") ?? "");
     // The digest is of the decompressed bytes, as gzip stamps each attempt with its time.
     const input = hash ? tap(plain, (chunk) => hash.update(chunk)) : plain;
     await readBody(input, protocol, headers, batch);
     // A checksum or a signature is checked only at the end.
     while (await input.next());
-    while (wire !== input && (await wire.next()));
+    await wire.drain();
+  } catch (error) {
+    // A sender that is cut off while it writes never reads the refusal, and sends the batch again.
+    if (error instanceof BatchError && error.kind === "unreadable") await wire.drain();
+    throw error;
   } finally {
+    wire.release();
     batch.expander.close();
   }
   const id =

@@ -53,7 +53,7 @@ async function readJson(protocol: PushProtocol, cursor: TextCursor, batch: Batch
     if (next !== "{") throw notARequest();
     const seen = await peekValue(cursor, batch.window);
     if (seen.source === undefined && seen.why === "large") {
-      await readLargeObject(cursor, batch);
+      if ((await readLargeObject(cursor, batch)) !== envelope) throw notARequest();
       continue;
     }
     const request = parseJson(seen.source ?? "");

@@ -1,23 +1,48 @@
 import { BatchError } from "../types.ts";
 import { ByteReader } from "./reader.ts";
 
-/** Reads a request's body within the size limit. It never cancels the body: on Node that would drop the answer too. */
-export function readWire(body: AsyncIterable<Uint8Array> | null, headers: Headers, limit: number): ByteReader {
-  const tooLarge = (): BatchError => new BatchError("too_large", `the body is larger than the limit of ${limit} bytes`);
-  if (Number(headers.get("content-length")) > limit) throw tooLarge();
-  if (!body) return new ByteReader(new Uint8Array(0));
-  const chunks = body[Symbol.asyncIterator]();
-  let size = 0;
-  return new ByteReader(async () => {
-    let step: IteratorResult<Uint8Array>;
+/** A request's body, read within the limit on its size. */
+export class Wire {
+  readonly reader: ByteReader = new ByteReader(() => this.#pull());
+  readonly #limit: number;
+  #chunks: AsyncIterator<Uint8Array> | undefined;
+  #size = 0;
+
+  constructor(body: AsyncIterable<Uint8Array> | null, headers: Headers, limit: number) {
+    this.#limit = limit;
+    this.#admit(Number(headers.get("content-length")));
+    this.#chunks = body?.[Symbol.asyncIterator]();
+  }
+
+  /** Reads what is left and drops it. */
+  async drain(): Promise<void> {
+    while (this.#chunks && (await this.#pull()));
+  }
+
+  /** Hands what is left back to the runtime. */
+  release(): void {
+    this.#chunks?.return?.().catch(() => {});
+    this.#chunks = undefined;
+  }
+
+  async #pull(): Promise<Uint8Array | undefined> {
+    let step: IteratorResult<Uint8Array> | undefined;
     try {
-      step = await chunks.next();
+      step = await this.#chunks?.next();
     } catch (error) {
       throw error instanceof BatchError ? error : new BatchError("interrupted", "the body stopped arriving");
     }
-    if (step.done) return undefined;
-    size += step.value.length;
-    if (size > limit) throw tooLarge();
+    if (!step || step.done) {
+      this.#chunks = undefined;
+      return undefined;
+    }
+    this.#size += step.value.length;
+    this.#admit(this.#size);
     return step.value;
-  });
+  }
+
+  #admit(size: number): void {
+    if (size > this.#limit)
+      throw new BatchError("too_large", `the body is larger than the limit of ${this.#limit} bytes`);
+  }
 }

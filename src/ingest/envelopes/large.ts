@@ -38,12 +38,15 @@ const MAX_HELD_LENGTH = 8 * 1024 * 1024;
 const MAX_MESSAGE_LENGTH = 14 * 1024 * 1024;
 const OPENS_PUBSUB_MESSAGE = /^\{\s*"(data|attributes|message_?id|publish_?time|orderingKey)"/i;
 
-/** Streams an object that is too large to parse whole: an envelope in parts, anything else as one rejected record. */
+/**
+ * Streams an object that is too large to parse whole: an envelope in parts, anything else as one rejected record.
+ * Returns the envelope, if it was one.
+ */
 export async function readLargeObject(
   cursor: TextCursor,
   batch: Batch,
   { mayEndWithLine = false } = {},
-): Promise<void> {
+): Promise<Envelope | undefined> {
   const start = await cursor.peek(1024);
   const holdsLists = /"(records|logEvents|resourceLogs|streams)"\s*:\s*\[|"message"\s*:\s*\{/.test(
     await cursor.peek(batch.window),
@@ -66,6 +69,7 @@ export async function readLargeObject(
   } else if (mayEndWithLine) await skipWithinLine(cursor);
   else if (!(await skipValue(cursor))) throw invalidJson(cursor);
   if (!envelope) batch.emit.tooLong(start);
+  return envelope;
 }
 
 interface Parts {

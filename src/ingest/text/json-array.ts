@@ -10,7 +10,7 @@ export interface ArrayReading {
   /** Returns a promise only if it has to wait, which spares most elements a turn of the event loop. */
   onElement(value: JsonValue, source: string): Promise<void> | undefined;
   /** Must move the cursor past the element, which is over the limit. */
-  onLarge(): Promise<void>;
+  onLarge(): Promise<unknown>;
 }
 
 /** Streams the array that opens at the cursor. Damage refuses the batch, as what follows it cannot be trusted. */
