@@ -142,10 +142,18 @@ metrics:
 test.each([
   ["remote_write: { url: 'http://a', interval: 5m }", "above 4m"],
   ['metrics: [{ type: counter, name: a, match: "\\bword" }]', "backspace"],
+  ["metrics: [{ type: gauge, name: a, match: '%{INT:n}', value: n }]", "neither a template nor a number"],
+  ["metrics:\n- type: counter\n  name: a\n  match: ‘failed’", "not a quote"],
+  ["metrics:\n- type: counter\n  name: a\n  match: \u00a0failed", "no-break space"],
   ["tests: [{ input: a, expect: { nothing_total: null } }]", "no rule gives"],
   ["tests:\n- input:\n  - Dec 20 sshd: failed\n  expect: { logtally_a: 1 }", "read as a JSON event"],
 ])("%s loads with a warning", (source, warning) => {
   expect(load(source).warnings).toMatchObject([{ message: expect.stringContaining(warning) }]);
+});
+
+test("a condition may name a nested capture with dots", () => {
+  const { config } = load("metrics: [{ type: counter, name: a, match: '%{WORD:[a][b]}', conditions: { .a.b: x } }]");
+  expect(config.metrics[0].conditions).toEqual([{ field: "[a][b]", regex: "x" }]);
 });
 
 test("slow patterns are pointed out only on request", () => {

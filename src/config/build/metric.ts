@@ -1,3 +1,4 @@
+import { parseGoFloat } from "../../text/go-float.ts";
 import { DEFAULTS } from "../defaults.ts";
 import { defined, quote, suggest } from "../report.ts";
 import { entriesOf, flawed, given, type MetricDraft, originOf, placed, plainMap, where } from "../schema/drafts.ts";
@@ -24,6 +25,10 @@ export function buildMetric(draft: MetricDraft, context: MetricContext): MetricC
   const span = buildSpan(draft, { ...context, syntax, inherited, fields });
   const value = placed(draft, "value");
   if (value) checker.template(value, "value", fields);
+  if (value && !value.value.includes("{{") && parseGoFloat(value.value) === undefined) {
+    const hint = `To read a capture, write '{{.${value.value.replace(/^\./, "")}}}'.`;
+    context.report.warn(value.at, "value is neither a template nor a number, so every line will fail.", hint);
+  }
   if (!span) for (const label of entriesOf(draft.labels)) checker.template(label, `The label ${label.key}`, fields);
   checkKeysOfType(draft, context);
   checkDeletion(draft, inherited, context);

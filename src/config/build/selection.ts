@@ -87,6 +87,9 @@ function buildConditions(draft: SelectionDraft, context: RuleContext & { fields:
 function checkField({ value, at }: Placed<string>, what: string, fields: Fields, report: Report): string {
   const field = value.replace(/^\./, "");
   if (fields === undefined || withBuiltIns(fields).includes(field) || /^extra[.[]./.test(field)) return field;
+  // As in a template, a.b names the capture [a][b].
+  const bracketed = `[${field.replaceAll(".", "][")}]`;
+  if (fields.includes(bracketed)) return bracketed;
   const hint = suggest(
     field,
     withBuiltIns(fields),

@@ -17,6 +17,7 @@ export function parseYaml(text: string, options: { report: Report; file?: string
     report.error(start, "The file is larger than 4 MiB.", "Check that this is the config and not a log.");
     return undefined;
   }
+  warnOfPastedCharacters(text, options);
   return readPlainSubset(text, file) ?? parseFullYaml(text, options);
 }
 
@@ -44,6 +45,17 @@ export function parseFullYaml(text: string, { report, file }: { report: Report; 
   return resolveTree(document.contents, { text, locate, report });
 }
 
+/** Web pages and word processors swap in look-alikes, which YAML takes for ordinary letters. */
+function warnOfPastedCharacters(text: string, { report, file }: { report: Report; file?: string }): void {
+  if (!/[\u00a0‘“]/.test(text)) return;
+  for (const [index, content] of text.split("\n").entries()) {
+    const found = /^[ -]*(?:\w+: *)?([\u00a0‘“])/.exec(content)?.[1];
+    const at = { line: index + 1, file };
+    if (found === "\u00a0") report.warn(at, "A no-break space is not a space to YAML.", "Type an ordinary space.");
+    else if (found) report.warn(at, `${found} is not a quote to YAML, so it is part of the value.`, "Type ' instead.");
+  }
+}
+
 function isBlank({ contents, errors }: Document.Parsed): boolean {
   return errors.length === 0 && (contents === null || (isScalar(contents) && contents.value === ""));
 }
@@ -58,7 +70,9 @@ export interface Source {
 function reportSyntax(errors: YAMLError[], { text, locate, report }: Source): boolean {
   let intact = true;
   const reported = new Set<string>();
-  for (const { code, pos, message } of errors) {
+  // Tabs throw every later line off.
+  const tabs = errors.filter(({ code }) => code === "TAB_AS_INDENT");
+  for (const { code, pos, message } of tabs.length > 0 ? tabs : errors) {
     const at = locate(Math.min(pos[0], text.trimEnd().length));
     if (code === "BAD_DQ_ESCAPE" && text.startsWith("\\'", pos[0])) continue;
     const badEscape = code === "BAD_DQ_ESCAPE";
