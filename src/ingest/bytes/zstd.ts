@@ -9,6 +9,7 @@ const FRAME_MAGIC = 0xfd2fb528;
 const MAX_BLOCK_BYTES = 128 * 1024;
 /** The decoder allocates the window at once. Every level up to 20 stays within this. */
 const MAX_WINDOW_BYTES = 32 * 1024 * 1024;
+const HAS_NATIVE_ZSTD = typeof zlib.createZstdDecompress === "function";
 
 type FrameDecoder = (pieces: AsyncGenerator<Uint8Array>) => AsyncGenerator<Uint8Array>;
 
@@ -19,7 +20,7 @@ export function isZstd(head: Uint8Array): boolean {
 /** Frames are walked here because the decoders variously stop after one, overlook a cut, or take any window size. */
 export async function* unzstd(
   input: ByteReader,
-  decode: FrameDecoder = "createZstdDecompress" in zlib ? decodeNatively : decodeInScript,
+  decode: FrameDecoder = HAS_NATIVE_ZSTD ? decodeNatively : decodeInScript,
 ): AsyncGenerator<Uint8Array> {
   for (let head = await input.peek(18); head.length > 0; head = await input.peek(18)) {
     if (isSkippable(head)) await input.skip(8 + littleEndian(head, 4, 4), NAME);
