@@ -1,7 +1,7 @@
 import { type Context, generalise } from "./generalise.ts";
 import { captureAs, literal } from "./grok-text.ts";
 import { allEqual, largestGroup } from "./sample.ts";
-import { KEY, QUOTED, WORD } from "./token-kinds.ts";
+import { KEY, PUNCTUATION, QUOTED, WORD } from "./token-kinds.ts";
 import { isStructure, shapeOf, type Token, textOf } from "./tokenise.ts";
 
 /** A cell that has more tokens than this is one opaque value, such as a hash or a query. */
@@ -16,7 +16,7 @@ function sharedToken(cells: Token[][], index: 0 | -1): [Token, ...Token[]] | und
 }
 
 function structure(tokens: [Token, ...Token[]]): string {
-  const text = tokens[0].text.trim();
+  const text = tokens[0].text.replaceAll(" ", "");
   if (tokens.every((token) => token.text === text)) return literal(text);
   return text === "[" ? "\\[ *" : " *\\]";
 }
@@ -25,7 +25,7 @@ function structure(tokens: [Token, ...Token[]]): string {
 function anyValue(cells: Token[][], context: Context, delimiter: string): string {
   const texts = cells.map(textOf);
   const usual = largestGroup(cells, (cell) => cell[0]?.kind.name ?? "")[0]?.[0]?.kind;
-  const name = context.name(context.key ?? (usual && usual !== WORD ? usual.name : "field"));
+  const name = context.name(context.key ?? (usual && usual !== WORD && usual !== PUNCTUATION ? usual.name : "field"));
   const bare = `${delimiter ? `[^\\s${delimiter}]` : "\\S"}${texts.includes("") ? "*" : "+"}`;
   if (!texts.some((text) => /\s/.test(text))) return captureAs(name, bare === "\\S+" ? "NOTSPACE" : bare);
   const onlyQuotesHoldSpaces = cells.every(
@@ -38,7 +38,8 @@ function anyValue(cells: Token[][], context: Context, delimiter: string): string
 export function cellPattern(cells: Token[][], context: Context, delimiter: string): string {
   if (cells.every((cell) => cell.length === 0)) return "";
   const filled = cells.filter((cell) => textOf(cell) !== "-");
-  if (filled.length === 0) return anyValue(cells, context, delimiter);
+  // A dash is a missing value after a key or in an access log, and elsewhere punctuation.
+  if (filled.length === 0) return context.key || context.trailing ? anyValue(cells, context, delimiter) : "-";
   const regular = allEqual(filled.map(shapeOf)) && filled.every((cell) => cell.length <= MAX_TOKENS);
   if (regular && filled.length < cells.length) return `(?:${cellPattern(filled, context, delimiter)}|-)`;
 

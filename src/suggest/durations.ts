@@ -18,6 +18,14 @@ export function isTimeUnit(unit: string): boolean {
   return PER_SECOND.has(unit);
 }
 
+export function hasDurationName({ name }: Observed): boolean {
+  return DURATION_NAME.test(
+    wordsOf(name)
+      .filter((word) => !isTimeUnit(word))
+      .join("_"),
+  );
+}
+
 export function isNumber(text: string): boolean {
   return /^[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?$/.test(text);
 }

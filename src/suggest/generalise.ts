@@ -38,7 +38,7 @@ function quoted(texts: string[], context: Context): string {
 }
 
 function quantity(texts: string[], context: Context): string {
-  const units = texts.map((text) => text.replace(/^[\d.]+/, ""));
+  const units = texts.map((text) => text.replace(/^[-+\d.]+/, ""));
   const [unit = ""] = units;
   const isDuration = units.every(isTimeUnit);
   const name = context.name(context.key ?? (isDuration ? "duration" : /b$/i.test(unit) ? "size" : "number"));
@@ -77,7 +77,8 @@ function isConstant(texts: string[], { key, wordBefore }: Context): boolean {
 
 function word(texts: string[], context: Context): string {
   if (isConstant(texts, context)) return literal(texts[0] ?? "");
-  const grok = texts.some((text) => /[-.]/.test(text)) ? WORD.grok : "WORD";
+  const all = texts.join("");
+  const grok = /[^\p{L}\d_.-]/u.test(all) ? "NOTSPACE" : /[-.]/.test(all) ? WORD.grok : "WORD";
   return captureAs(context.name(nameFromText(context) ?? WORD.name), grok);
 }
 

@@ -1,4 +1,5 @@
 import { createNamer, wordsOf } from "./names.ts";
+import { LEVELS } from "./token-kinds.ts";
 import type { Observed, Reading } from "./types.ts";
 
 const MAX_LABELS = 4;
@@ -20,13 +21,13 @@ function isPlainWord(value: string): boolean {
   return /^\p{L}[\p{L}\p{N}_.-]{0,39}$/u.test(value) && !/\d{4}|^(?=.*\d)[\da-f-]{6,}$|(?:\d\D+){3}/i.test(value);
 }
 
-function isCategory({ name }: Observed): boolean {
-  return CATEGORY.test(wordsOf(name).at(-1) ?? "");
+function isCategory({ name, values }: Observed): boolean {
+  return CATEGORY.test(wordsOf(name).at(-1) ?? "") || values.every((value) => LEVELS.includes(value.toLowerCase()));
 }
 
 function makesGoodLabel(field: Observed, records: number): boolean {
   const { name, values, unit } = field;
-  if (unit || values.length < records || wordsOf(name).some((word) => UNBOUNDED.test(word))) return false;
+  if (unit || values.length < Math.max(1, records) || wordsOf(name).some((word) => UNBOUNDED.test(word))) return false;
   const distinct = [...new Set(values)];
   if (isCategory(field)) {
     const isCode = (value: string): boolean => /^\d{1,3}$/.test(value);

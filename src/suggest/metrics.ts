@@ -1,4 +1,4 @@
-import { isNumber, secondsTemplate, unitByName } from "./durations.ts";
+import { hasDurationName, isNumber, secondsTemplate, unitByName } from "./durations.ts";
 import { chooseLabels } from "./labels.ts";
 import type { Observed, Reading, SuggestedMetric } from "./types.ts";
 
@@ -17,8 +17,9 @@ function histogramOf({
   records,
   format,
 }: Reading): Pick<SuggestedMetric, "help" | "conditions" | "value"> | undefined {
-  for (const field of fields) {
-    const unit = field.unit ?? (format?.duration ? undefined : unitByName(field));
+  // Of `timeout=30s took=2s`, the second is the measurement.
+  for (const field of fields.toSorted((a, b) => Number(hasDurationName(b)) - Number(hasDurationName(a)))) {
+    const unit = format?.duration && field.name !== format.duration[0] ? undefined : (field.unit ?? unitByName(field));
     const always = isAlwaysMeasured(field, records);
     // A condition can name only a field that a template reads by its dotted path.
     if (!unit || field.values.length === 0 || !(always || field.reference.startsWith("."))) continue;

@@ -1,6 +1,9 @@
-import { compilePattern, createBudget } from "../pattern/index.ts";
+import { compilePattern } from "../pattern/index.ts";
 import { OUT_OF_STEPS } from "../pattern/types.ts";
 import type { Draft, Reading } from "./types.ts";
+
+/** Far less than a batch has: a pattern that needs more is not worth suggesting. */
+const RESERVE_STEPS = 200_000;
 
 export type Match = Map<string, string>;
 
@@ -14,7 +17,7 @@ export function createMatcher(source: string): {
   return {
     fields: pattern.fields,
     matchEach(lines) {
-      const budget = createBudget();
+      const budget = { reserve: RESERVE_STEPS };
       return lines.flatMap((line) => {
         const captures = pattern.match(line, budget);
         if (captures === null || captures === OUT_OF_STEPS) return [];

@@ -5,11 +5,12 @@ import { tokenPattern } from "./token-pattern.ts";
 import { tokenise } from "./tokenise.ts";
 import type { Draft, Reading, StockFormat } from "./types.ts";
 
-/** A specific format is kept although a more general one takes a few more lines. */
-const NEARLY_AS_MANY = 0.9;
+/** HAProxy's format is preferred to plain syslog if it takes this share of the lines that syslog takes. */
+const SPECIFIC_SHARE = 0.6;
 
-/** Formats are compared on this many lines, spread over the sample. Only the winner sees them all. */
+/** Formats are compared on this much of the sample, spread over it. Only the winner sees it all. */
 const TRIAL_LINES = 40;
+const TRIAL_CHARACTERS = 16 * 1024;
 
 const matchers = new Map<StockFormat, ReturnType<typeof createMatcher>>();
 
@@ -27,11 +28,22 @@ function matchesOf(format: StockFormat, lines: readonly string[]): Match[] {
     .filter((match) => requirements.every(([field, regex]) => regex.test(match.get(field) ?? "")));
 }
 
+function trialLines(lines: readonly string[]): string[] {
+  let room = TRIAL_CHARACTERS;
+  return lines.filter((line, index) => {
+    if (index % Math.ceil(lines.length / TRIAL_LINES) !== 0 || line.length > room) return false;
+    room -= line.length;
+    return true;
+  });
+}
+
 function bestFormat(lines: readonly string[]): StockFormat | undefined {
-  const trial = lines.filter((_, index) => index % Math.ceil(lines.length / TRIAL_LINES) === 0);
-  const counts = STOCK_FORMATS.map((format) => matchesOf(format, trial).length);
-  const enough = Math.max(1, Math.max(...counts) * NEARLY_AS_MANY);
-  return STOCK_FORMATS[counts.findIndex((count) => count >= enough)];
+  const trial = trialLines(lines);
+  const scores = STOCK_FORMATS.map((format) => ({ format, count: matchesOf(format, trial).length }));
+  const enough = Math.max(1, ...scores.map(({ count }) => count * SPECIFIC_SHARE));
+  const subject = scores.find(({ count }) => count >= enough)?.format.subject;
+  // Formats about one subject give the same metrics, so among them only the count matters.
+  return scores.filter(({ format }) => format.subject === subject).toSorted((a, b) => b.count - a.count)[0]?.format;
 }
 
 /** Grok for what the lines have after the format. */

@@ -9,7 +9,8 @@ export interface TokenKind {
 }
 
 const re = String.raw;
-const END = re`(?![\p{L}\p{N}_]|[-.][\p{L}\p{N}])`;
+const END = re`(?![\p{L}\p{M}\p{N}_]|[-.][\p{L}\p{N}])`;
+const DECIMAL = re`(?<![\w.+-])[-+]?(?:\d+(?:\.\d+)?|\.\d+)`;
 const MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)";
 const MONTH_NUMBER = "(?:0[1-9]|1[0-2])";
 const DAY = re`(?:[12]\d|3[01]|0?[1-9])`;
@@ -21,8 +22,8 @@ const IPV4 = re`${OCTET}(?:\.${OCTET}){3}`;
 const GROUP = "[0-9a-fA-F]{1,4}";
 const GROUPS = `${GROUP}(?::${GROUP}){0,3}`;
 const IPV6 = re`${GROUP}(?::${GROUP}){7}|::ffff:${IPV4}|(?=[a-f:]{0,20}\d)(?:${GROUPS})?::${GROUP}(?::${GROUP}){0,2}`;
-const URL_TEXT = re`[^\s"'<>()\[\],;|]*`;
-const LEVELS = [
+const URL_TEXT = re`[^\p{White_Space}"'<>()\[\],;|]*`;
+export const LEVELS: readonly string[] = [
   "trace",
   "debug",
   "info",
@@ -46,9 +47,9 @@ function kind(name: string, source: string, grok: string): TokenKind {
 
 export const KEY: TokenKind = kind("key", re`[A-Za-z_][\w.-]{0,63}=(?!=)`, "NOTSPACE");
 export const QUOTED: TokenKind = kind("text", re`"[^"\\]*(?:\\.[^"\\]*)*"`, "QS");
-export const NUMBER: TokenKind = kind("number", re`(?:(?<![\w.+-])-)?\d+(?:\.\d+)?${END}`, "NUMBER");
-export const QUANTITY: TokenKind = kind("number", re`\d+(?:\.\d+)?(?:[nuµμm]?s|sec|m|[kKMGT]i?[Bb]|B)${END}`, "NUMBER");
-export const WORD: TokenKind = kind("word", re`[\p{L}\p{Nd}_]+(?:[-.][\p{L}\p{Nd}_]+)*`, re`[\w.-]+`);
+export const NUMBER: TokenKind = kind("number", `${DECIMAL}${END}`, "NUMBER");
+export const QUANTITY: TokenKind = kind("number", `${DECIMAL}(?:[nuµμm]?s|sec|m|[kKMGT]i?[Bb]|B)${END}`, "NUMBER");
+export const WORD: TokenKind = kind("word", re`[\p{L}\p{M}\p{N}_]+(?:[-.][\p{L}\p{M}\p{N}_]+)*`, re`[\w.-]+`);
 /** Brackets take their padding with them, as in `[INFO ]`. */
 export const PUNCTUATION: TokenKind = kind("text", re`\[ {0,16}| {0,16}\]|\P{White_Space}`, "NOTSPACE");
 
@@ -63,6 +64,7 @@ export const TOKEN_KINDS: readonly TokenKind[] = [
   kind("timestamp", re`${DAY} ${MONTH} \d{4} ${TIME}${END}`, "%{MONTHDAY} %{MONTH} %{YEAR} %{TIME}"),
   kind("timestamp", re`(?:${MONTH_NUMBER}/${DAY}/|${DAY}[./]${MONTH_NUMBER}[./])\d{4} ${TIME}${END}`, "DATESTAMP"),
   kind("date", re`\d{4}-${MONTH_NUMBER}-${DAY}${END}`, "%{YEAR}-%{MONTHNUM}-%{MONTHDAY}"),
+  kind("date", re`\d{4}/${MONTH_NUMBER}/${DAY}${END}`, "%{YEAR}/%{MONTHNUM}/%{MONTHDAY}"),
   kind("weekday", `(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)(?=,? (?:${MONTH}|${DAY}) )`, "DAY"),
   kind("ip", `(?:${IPV4}|${IPV6})${END}`, "IP"),
   kind("mac", `[0-9a-fA-F]{2}(?::[0-9a-fA-F]{2}){5}${END}`, "MAC"),

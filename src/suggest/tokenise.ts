@@ -73,5 +73,5 @@ export function isStructure(token: Token): boolean {
 }
 
 export function shapeOf(tokens: readonly Token[]): string {
-  return tokens.map((token) => (isStructure(token) ? token.text.trim() : `<${token.kind.name}>`)).join("");
+  return tokens.map((token) => (isStructure(token) ? token.text.replaceAll(" ", "") : `<${token.kind.name}>`)).join("");
 }
