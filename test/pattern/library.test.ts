@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { compilePattern, createBudget, createLibrary } from "../../src/pattern/index.ts";
 import { builtinPatterns, builtinSets } from "../../src/pattern/library/index.ts";
@@ -140,4 +141,9 @@ test("an override reaches the patterns that are built on it", () => {
   expect(captures("^%{USER:user}", "CORP\\ann", [["USERNAME", "[\\w\\\\]+"]])).toEqual({ user: "CORP\\ann" });
   const headers = [["HAPROXYCAPTUREDREQUESTHEADERS", "%{DATA:host}\\|%{DATA:agent}"]];
   expect(captures("%{HAPROXYHTTP}", HAPROXY, headers)).toMatchObject({ host: "example.com", agent: "curl" });
+});
+
+test("the manual lists every name", () => {
+  const manual = readFileSync(new URL("../../docs/patterns.md", import.meta.url), "utf8");
+  expect([...builtinPatterns.keys()].filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
