@@ -1,0 +1,11 @@
+import { loadRules } from "../load-rules.ts";
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+export function check(flags: { config: string }): void {
+  const { config } = loadRules(flags.config, { lint: true });
+  const metrics = new Set(config.metrics.map(({ name }) => name)).size;
+  console.log(
+    `${flags.config} is valid: ${counted(metrics, "metric")}, ${counted(config.tests.length, "test")} passed`,
+  );
+}

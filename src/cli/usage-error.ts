@@ -1,0 +1,2 @@
+/** A failure that the user can mend: shown as its message alone, with no stack. */
+export class UsageError extends Error {}

@@ -1,0 +1,62 @@
+import { numberAt } from "../metrics/aggregators/aggregator.ts";
+import { seriesLabels } from "../metrics/series-key.ts";
+import type { FamilyView } from "../metrics/view.ts";
+import { formatGoFloat } from "../text/go-float.ts";
+
+type Label = [name: string, value: string];
+
+/** One line of an exposition. */
+export interface MetricSample {
+  name: string;
+  labels: Label[];
+  value: number;
+}
+
+export function samplesOf({ spec, keys, values }: FamilyView): MetricSample[] {
+  const { name, type } = spec;
+  const width = values.length / keys.length;
+  const bounds = (type === "histogram" ? spec.buckets : spec.quantiles).map(formatGoFloat);
+  const samples: MetricSample[] = [];
+  for (const [row, key] of keys.entries()) {
+    const labels = seriesLabels(spec.labelNames, key);
+    const add = (suffix: string, column: number, label?: Label): void => {
+      samples.push({
+        name: name + suffix,
+        labels: label ? [...labels, label] : labels,
+        value: numberAt(values, row * width + column),
+      });
+    };
+    if (type === "counter" || type === "gauge") {
+      add("", 0);
+      continue;
+    }
+    for (const [column, bound] of bounds.entries()) {
+      if (type === "histogram") add("_bucket", column, ["le", bound]);
+      else add("", column, ["quantile", bound]);
+    }
+    if (type === "histogram") add("_bucket", width - 1, ["le", "+Inf"]);
+    add("_sum", width - 2);
+    add("_count", width - 1);
+  }
+  return samples;
+}
+
+/** For messages. */
+export function formatSample({ name, labels, value }: MetricSample): string {
+  const pairs = labels.map(([label, text]) => `${label}="${text.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`);
+  return `${name}${pairs.length > 0 ? `{${pairs.join()}}` : ""} ${formatGoFloat(value)}`;
+}
+
+/** Reads `name{label="value"}`. */
+export function parseSampleName(text: string): Pick<MetricSample, "name" | "labels"> | undefined {
+  const [, name, inside = ""] = /^([a-zA-Z_:][\w:]*) *(?:\{(.*)\})?$/s.exec(text.trim()) ?? [];
+  if (name === undefined) return undefined;
+  const pair = /\s*([a-zA-Z_]\w*)\s*=\s*"((?:[^"\\]|\\.)*)"\s*(?:,|$)/sy;
+  const labels: Label[] = [];
+  for (const end = inside.trimEnd().length; pair.lastIndex < end; ) {
+    const [, label, value = ""] = pair.exec(inside) ?? [];
+    if (label === undefined) return undefined;
+    labels.push([label, value.replace(/\\([\\"n])/g, (_, letter: string) => (letter === "n" ? "\n" : letter))]);
+  }
+  return { name, labels };
+}

@@ -1,0 +1,33 @@
+import { Hono } from "hono";
+import { HTTPException } from "hono/http-exception";
+import type { Service } from "../pipelines/service.ts";
+import { createAdminRoutes } from "./admin/index.ts";
+import { errorResponse, temporaryFailure } from "./errors.ts";
+import { type BodyReader, createIngestRoutes } from "./ingest-routes.ts";
+import { createScrapeRoutes, type ScrapeOptions } from "./scrape-routes.ts";
+
+export interface AppOptions extends ScrapeOptions {
+  readBody?: BodyReader;
+}
+
+/** Every route, the same on each runtime. */
+export function createApp(service: Service, options: AppOptions = {}): Hono {
+  const app = new Hono();
+  app.get("/healthz", (context) => context.json({ status: "ok" }));
+  app.route("/api/v1", createAdminRoutes(service));
+  // Last, because the rules decide these paths.
+  app.route("/", createIngestRoutes(service, options.readBody));
+  app.route("/", createScrapeRoutes(service, options));
+  app.notFound(({ req }) =>
+    errorResponse(
+      404,
+      `there is no route ${req.method} ${req.path.slice(0, 200)}: POST logs to /webhook, GET /metrics, or open /ui`,
+    ),
+  );
+  app.onError((error) => {
+    if (error instanceof HTTPException) return errorResponse(error.status, error.message);
+    service.report(error);
+    return errorResponse(503, temporaryFailure(error));
+  });
+  return app;
+}

@@ -1,0 +1,62 @@
+import { type Context, Hono } from "hono";
+import { createIntake, type Intake, type Protocol, refuse } from "../ingest/index.ts";
+import { BatchError } from "../ingest/types.ts";
+import { own, ownIncrements } from "../metrics/own.ts";
+import type { Pipeline } from "../pipelines/registry.ts";
+import type { Service } from "../pipelines/service.ts";
+import { temporaryFailure, unknownPipeline } from "./errors.ts";
+import { admit } from "./ingest-auth.ts";
+import { isRoute, splitPipelinePath } from "./pipeline-path.ts";
+
+/** A runtime can offer a quicker way to the body than the web stream. */
+export type BodyReader = (context: Context) => AsyncIterable<Uint8Array> | null;
+
+const PROTOCOLS: [route: string, protocol: Protocol][] = [
+  ["/webhook", "webhook"],
+  ["/v1/logs", "otlp"],
+  ["/loki/api/v1/push", "loki"],
+];
+
+const STATUSES = { unreadable: 422, too_large: 413, unauthorized: 401, interrupted: 503, unavailable: 503 } as const;
+
+async function countBatch(intake: Intake, pipeline: Pipeline, isProven: boolean): Promise<Response> {
+  const batch = pipeline.engine.startBatch();
+  let id: string | undefined;
+  try {
+    ({ id } = await intake.decode(batch));
+  } catch (error) {
+    if (!(error instanceof BatchError)) throw error;
+    const status = STATUSES[error.kind];
+    if (isProven && intake.acknowledgesLoss(status)) {
+      await pipeline.commit({ families: ownIncrements(own.batchesLost, [[1]]) });
+    }
+    return intake.failure({ status, message: error.message });
+  }
+  const { duplicate } = await pipeline.commit(batch.finish(), id);
+  return intake.success({ ...batch.counts, duplicate });
+}
+
+export function createIngestRoutes(service: Service, readBody: BodyReader = (context) => context.req.raw.body): Hono {
+  return new Hono().on(["POST", "PUT"], "*", async (context, next) => {
+    const request = context.req.raw;
+    const { name, route } = splitPipelinePath(context.req.path);
+    const standard = PROTOCOLS.find(([path]) => isRoute(route, path))?.[1];
+    const sent = { protocol: standard ?? "webhook", headers: request.headers } as const;
+    let intake: Intake | undefined;
+    try {
+      const pipeline = await service.registry.open(name);
+      const config = pipeline?.engine.config;
+      if (!standard && !(config && isRoute(route, config.ingest.path))) return await next();
+      const { body, isProven } = await admit(request, readBody(context), service, config?.auth);
+      if (!pipeline) return refuse(sent, { status: 404, message: unknownPipeline(name) });
+      intake = createIntake({ ...sent, body }, pipeline.engine.config.ingest);
+      return await countBatch(intake, pipeline, isProven);
+    } catch (error) {
+      if (error instanceof BatchError) return refuse(sent, { status: STATUSES[error.kind], message: error.message });
+      // 503 is the one status that every sender retries.
+      service.report(error);
+      const failure = { status: 503, message: temporaryFailure(error) } as const;
+      return intake?.failure(failure) ?? refuse(sent, failure);
+    }
+  });
+}

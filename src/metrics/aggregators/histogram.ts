@@ -1,0 +1,50 @@
+import { type Accumulator, type Aggregator, numberAt, TOTAL, type Update } from "./aggregator.ts";
+
+const FIRST_BUCKET = 2;
+
+class HistogramAccumulator implements Accumulator {
+  private readonly bounds: number[];
+  private readonly update: Update;
+
+  constructor(bounds: number[]) {
+    this.bounds = bounds;
+    this.update = new Array<number>(FIRST_BUCKET + bounds.length).fill(0);
+  }
+
+  observe(value: number): void {
+    const { bounds, update } = this;
+    update[0] = numberAt(update, 0) + 1;
+    update[1] = numberAt(update, 1) + value;
+    for (let bucket = 0; bucket < bounds.length; bucket++) {
+      if (value <= numberAt(bounds, bucket)) {
+        update[FIRST_BUCKET + bucket] = numberAt(update, FIRST_BUCKET + bucket) + 1;
+        return;
+      }
+    }
+  }
+
+  finish(): Update {
+    return this.update;
+  }
+}
+
+/** Updates and totals are `[count, sum, ...count in each finite bucket]`. Reads `[...cumulative buckets, sum, count]`. */
+export const histogram: Aggregator = {
+  accumulator: (spec) => new HistogramAccumulator(spec.buckets),
+  zero: (spec) => new Array<number>(FIRST_BUCKET + spec.buckets.length).fill(0),
+  merge(series, update) {
+    for (let index = 0; index < update.length; index++) {
+      series[TOTAL + index] = numberAt(series, TOTAL + index) + numberAt(update, index);
+    }
+  },
+  width: (spec) => spec.buckets.length + 2,
+  read(series, { buckets }, _now, out, offset) {
+    let below = 0;
+    for (let bucket = 0; bucket < buckets.length; bucket++) {
+      below += numberAt(series, TOTAL + FIRST_BUCKET + bucket);
+      out[offset + bucket] = below;
+    }
+    out[offset + buckets.length] = numberAt(series, TOTAL + 1);
+    out[offset + buckets.length + 1] = numberAt(series, TOTAL);
+  },
+};

@@ -1,0 +1,71 @@
+import type { FamilySpec } from "../manifest.ts";
+import { type Accumulator, type Aggregator, numberAt, type Series, TOTAL, type Update } from "./aggregator.ts";
+import { Sketch } from "./sketch.ts";
+
+const FIRST_STEP = TOTAL + 2;
+
+class SummaryAccumulator implements Accumulator {
+  private count = 0;
+  private sum = 0;
+  private readonly sketch = new Sketch();
+
+  observe(value: number): void {
+    this.count++;
+    this.sum += value;
+    this.sketch.add(value);
+  }
+
+  finish(): Update {
+    return [this.count, this.sum].concat(this.sketch.pack());
+  }
+}
+
+/** One age step: when it began, and where its packed sketch lies in the series. */
+interface Step {
+  began: number;
+  start: number;
+  end: number;
+}
+
+function liveSteps(series: Series, spec: FamilySpec, now: number): Step[] {
+  const steps: Step[] = [];
+  for (let index = FIRST_STEP; index < series.length; ) {
+    const step = { began: numberAt(series, index), start: index + 2, end: index + 2 + numberAt(series, index + 1) };
+    if (step.began + spec.maxAgeMs > now) steps.push(step);
+    index = step.end;
+  }
+  return steps;
+}
+
+/**
+ * An update is `[count, sum, ...sketch]`; a total is `[count, sum]` and then `[began, length, ...sketch]` for each
+ * step of the sliding window. Reads `[...quantiles, sum, count]`.
+ */
+export const summary: Aggregator = {
+  accumulator: () => new SummaryAccumulator(),
+  zero: () => [0, 0],
+  merge(series, update, spec, at) {
+    series[TOTAL] = numberAt(series, TOTAL) + numberAt(update, 0);
+    series[TOTAL + 1] = numberAt(series, TOTAL + 1) + numberAt(update, 1);
+    const stepMs = spec.maxAgeMs / spec.ageBuckets;
+    const began = Math.floor(at / stepMs) * stepMs;
+    const current = new Sketch();
+    const kept: number[][] = [];
+    for (const step of liveSteps(series, spec, at)) {
+      if (step.began === began) current.addPacked(series, step.start, step.end);
+      else kept.push(series.slice(step.start - 2, step.end));
+    }
+    current.addPacked(update, 2, update.length);
+    const packed = current.pack();
+    series.length = FIRST_STEP;
+    for (const numbers of [...kept, [began, packed.length], packed]) for (const number of numbers) series.push(number);
+  },
+  width: (spec) => spec.quantiles.length + 2,
+  read(series, spec, now, out, offset) {
+    const window = new Sketch(Number.POSITIVE_INFINITY);
+    for (const step of liveSteps(series, spec, now)) window.addPacked(series, step.start, step.end);
+    out.set(window.quantiles(spec.quantiles), offset);
+    out[offset + spec.quantiles.length] = numberAt(series, TOTAL + 1);
+    out[offset + spec.quantiles.length + 1] = numberAt(series, TOTAL);
+  },
+};

@@ -1,0 +1,54 @@
+import type { MetricType, PushTarget } from "../config/types.ts";
+
+/** A metric as the state knows it. */
+export interface FamilySpec {
+  /** Changes with the type, label names or buckets, and only then: totals are kept for as long as it stays. */
+  key: string;
+  name: string;
+  help: string;
+  type: MetricType;
+  /** Sorted. A series key holds the values in this order. */
+  labelNames: string[];
+  buckets: number[];
+  quantiles: number[];
+  maxAgeMs: number;
+  ageBuckets: number;
+  /** Series that always exist: removing one only sets it back to zero. */
+  initial: string[];
+  retentionMs?: number;
+  zeroStartMs?: number;
+  maxSeries?: number;
+  span?: { timeoutMs: number; maxOpen: number };
+  /** One of logtally's own metrics, which no cap applies to. */
+  own?: true;
+  /** New rules drop every series that is not in `initial`. */
+  closed?: true;
+}
+
+/** What the state and the timers need of one version of the rules. */
+export interface Manifest {
+  version: number;
+  families: FamilySpec[];
+  maxSeries: number;
+  sweepIntervalMs: number;
+  shards: number;
+  keepSamples: boolean;
+  remoteWrite: PushTarget[];
+}
+
+/** Before any rules, and after a pipeline is deleted. */
+export function emptyManifest(version: number): Manifest {
+  return {
+    version,
+    families: [],
+    maxSeries: 0,
+    sweepIntervalMs: 60_000,
+    shards: 1,
+    keepSamples: false,
+    remoteWrite: [],
+  };
+}
+
+export function familyKey(name: string, type: MetricType, labelNames: string[], buckets: number[]): string {
+  return `${name} ${type} ${labelNames.join()} ${buckets.join()}`.trimEnd();
+}

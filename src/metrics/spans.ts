@@ -1,0 +1,62 @@
+import type { SpanEvent } from "./delta.ts";
+import { seriesKey } from "./series-key.ts";
+
+/** Lines still waiting for their other half, by key, oldest first. An end can arrive before its start. */
+export type OpenSpans = Map<string, { event: SpanEvent; at: number }>;
+
+export type SpanLoss = "timeout" | "max_open" | "replaced";
+
+export interface SpanListener {
+  closed(series: string, seconds: number): void;
+  lost(reason: SpanLoss): void;
+}
+
+interface SpanLimits {
+  timeoutMs: number;
+  maxOpen: number;
+}
+
+/** Forgets lines that have waited for longer than the timeout. */
+export function expireSpans(open: OpenSpans, limits: SpanLimits, at: number, listener: SpanListener): void {
+  for (const [key, waiting] of open) {
+    if (waiting.at + limits.timeoutMs >= at) return;
+    open.delete(key);
+    listener.lost("timeout");
+  }
+}
+
+/** Pairs lines in order with those that are waiting. */
+export function pairSpans(
+  open: OpenSpans,
+  events: SpanEvent[],
+  limits: SpanLimits,
+  at: number,
+  listener: SpanListener,
+): void {
+  // One iterator for all evictions: a fresh one would step over every earlier deletion again.
+  const oldest = open.keys();
+  for (const event of events) {
+    const [side, key] = event;
+    const other = open.get(key)?.event;
+    if (other) {
+      const [start, end] = side === "end" ? [other, event] : [event, other];
+      // Unix seconds as floats are only good to about a microsecond.
+      const seconds = Math.round((end[2] - start[2]) * 1e6) / 1e6;
+      if (other[0] !== side && seconds >= 0) {
+        open.delete(key);
+        if (seconds * 1000 > limits.timeoutMs) listener.lost("timeout");
+        else listener.closed(seriesKey(end[3].map((value, index) => value ?? start[3][index] ?? "")), seconds);
+        continue;
+      }
+      // They do not belong together, so the later of the two goes on waiting.
+      listener.lost("replaced");
+      if (event[2] < other[2]) continue;
+      open.delete(key);
+    }
+    open.set(key, { event, at });
+    while (open.size > limits.maxOpen) {
+      open.delete(oldest.next().value as string);
+      listener.lost("max_open");
+    }
+  }
+}

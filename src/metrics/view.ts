@@ -1,0 +1,96 @@
+import { CREATED, numberAt, REVEALED, UPDATED } from "./aggregators/aggregator.ts";
+import { aggregators } from "./aggregators/index.ts";
+import type { FamilySpec, Manifest } from "./manifest.ts";
+import { ownFamily } from "./own.ts";
+import { createSeries, isExpired } from "./series.ts";
+import { OVERFLOW_KEY } from "./series-key.ts";
+import type { Family, State } from "./state.ts";
+
+const SERIES_PER_VIEW = 2000;
+
+/** Some series of one metric, as they are to be shown. A big metric comes as several views in a row. */
+export interface FamilyView {
+  spec: FamilySpec;
+  keys: string[];
+  /** When each series began, in milliseconds. */
+  created: Float64Array;
+  /**
+   * The same number of values for each series. Counter and gauge: the value. Histogram: the cumulative count of
+   * each finite bucket, the sum, the count. Summary: each quantile, the sum, the count.
+   */
+  values: Float64Array;
+}
+
+const seriesInUse = ownFamily(
+  "gauge",
+  "logtally_series",
+  ["metric"],
+  "Series that each metric has, not counting its overflow series.",
+);
+const seriesLimit = ownFamily("gauge", "logtally_series_limit", [], "The cap on the pipeline's series.");
+
+/** A copy, which later commits do not change. Metrics with no series are left out. */
+export function viewState(state: State, now: number): FamilyView[] {
+  const views = [...state.families.values()].flatMap((family) => viewFamily(family, now));
+  return [...views, ...viewSeriesCounts(state.manifest, countSeries(views))];
+}
+
+export function viewFamily({ spec, series }: Family, now: number): FamilyView[] {
+  const aggregator = aggregators[spec.type];
+  const width = aggregator.width(spec);
+  const initial = new Set(spec.initial);
+  const zero = createSeries(spec, now);
+  const views: FamilyView[] = [];
+  let view: FamilyView | undefined;
+  let unseen = series.size;
+  for (const [key, stored] of series) {
+    const capacity = Math.min(unseen--, SERIES_PER_VIEW);
+    const expired = isExpired(stored, spec, now);
+    if (expired && !initial.has(key)) continue;
+    if (!view || view.keys.length === SERIES_PER_VIEW) {
+      // `initial` can be long, and readers have no use for it.
+      view = {
+        spec: { ...spec, initial: [] },
+        keys: [],
+        created: new Float64Array(capacity),
+        values: new Float64Array(capacity * width),
+      };
+      views.push(view);
+    }
+    const row = view.keys.push(key) - 1;
+    view.created[row] = expired ? numberAt(stored, UPDATED) + (spec.retentionMs ?? 0) : numberAt(stored, CREATED);
+    aggregator.read(expired || now < numberAt(stored, REVEALED) ? zero : stored, spec, now, view.values, row * width);
+  }
+  if (view) {
+    view.created = view.created.subarray(0, view.keys.length);
+    view.values = view.values.subarray(0, view.keys.length * width);
+  }
+  return views;
+}
+
+/** Series by metric name, without overflow series. */
+export function countSeries(views: FamilyView[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { spec, keys } of views) {
+    counts.set(spec.name, (counts.get(spec.name) ?? 0) + keys.length - (keys.includes(OVERFLOW_KEY) ? 1 : 0));
+  }
+  return counts;
+}
+
+export function viewSeriesCounts(manifest: Manifest, counts: Map<string, number>): FamilyView[] {
+  const names = manifest.families.filter((spec) => !spec.own).map((spec) => spec.name);
+  if (names.length === 0) return [];
+  return [
+    gaugeView(
+      seriesInUse,
+      names,
+      names.map((name) => counts.get(name) ?? 0),
+    ),
+    gaugeView(seriesLimit, [""], [manifest.maxSeries]),
+  ];
+}
+
+/** A view of values that are worked out when read, not stored. */
+export function gaugeView(spec: FamilySpec, keys: string[], values: number[]): FamilyView {
+  return { spec, keys, created: new Float64Array(keys.length), values: Float64Array.from(values) };
+}

@@ -1,0 +1,31 @@
+import type { ImportReader } from "../config/types.ts";
+import type { Storage } from "../store/types.ts";
+import { createPublisher, type Publish } from "./publish.ts";
+import { createRegistry, type Registry } from "./registry.ts";
+import type { Secrets } from "./secrets.ts";
+
+export interface ServiceOptions {
+  storage: Storage;
+  secrets: Secrets;
+  /** Lets anyone ingest and scrape until the route's token is set. Otherwise such a route refuses everyone. */
+  open?: boolean;
+  /** What uploaded rules may import. */
+  readImport?: ImportReader;
+  now?: () => number;
+  /** Told of failures that the operator should see. */
+  report?: (error: unknown) => void;
+}
+
+/** What the routes and every other way in share, within one instance. */
+export interface Service extends ServiceOptions {
+  registry: Registry;
+  publish: Publish;
+  now: () => number;
+  report: (error: unknown) => void;
+}
+
+export function createService(options: ServiceOptions): Service {
+  const { storage, now = Date.now, report = console.error } = options;
+  const registry = createRegistry({ storage, now, report });
+  return { ...options, now, report, registry, publish: createPublisher(storage, registry, now) };
+}

@@ -1,0 +1,174 @@
+import type { EventSink, RejectReason } from "../ingest/types.ts";
+import type { JsonValue } from "../json/value.ts";
+import type { Delta, FamilyDelta } from "../metrics/delta.ts";
+import { type BatchLimits, FamilyBuilder } from "../metrics/family-builder.ts";
+import type { FamilySpec } from "../metrics/manifest.ts";
+import { own, ownIncrements } from "../metrics/own.ts";
+import { detach } from "../metrics/series-key.ts";
+import { createBudget } from "../pattern/index.ts";
+import type { RenderFailure } from "../template/types.ts";
+import { causeOf, type FailureCause } from "./failure.ts";
+import type { MetricRule, RuleOutput } from "./metric-rule.ts";
+import type { Program } from "./program.ts";
+import { SampleBag } from "./samples.ts";
+
+/** Reading the clock on every line would cost more than some rules do. */
+const TIME_ONE_LINE_IN = 128;
+/** A batch may hold this many series even under a lower cap: only `fold` knows which of them already exist. */
+const LEAST_ROOM = 100_000;
+
+export interface BatchCounts {
+  /** Records that could be read. */
+  lines: number;
+  matched: number;
+  rejected: number;
+}
+
+/** One metric's part in a batch. */
+class Tally {
+  readonly spec: FamilySpec;
+  readonly builder: FamilyBuilder;
+  lines = 0;
+  readonly failures: Record<FailureCause, number> = { bad_value: 0, out_of_steps: 0 };
+  reason: string | undefined;
+  /** The serial numbers of the last lines counted, since several rules and occurrences may meet on one. */
+  tookLine = -1;
+  failedLine = -1;
+
+  constructor(spec: FamilySpec, limits: BatchLimits) {
+    this.spec = spec;
+    this.builder = new FamilyBuilder(spec, limits);
+  }
+}
+
+/** Runs the rules over a batch's records and gathers the delta. Batches of one engine may interleave. */
+export class Batch implements EventSink, RuleOutput {
+  readonly counts: BatchCounts = { lines: 0, matched: 0, rejected: 0 };
+  readonly takesBareEvents: boolean;
+  private readonly program: Program;
+  private readonly budget = createBudget();
+  private readonly limits: BatchLimits;
+  private readonly tallies: (Tally | undefined)[];
+  private readonly rejections = new Map<RejectReason, number>();
+  private readonly samples: SampleBag | undefined;
+  private lineMatched = false;
+  private lineFailure: string | undefined;
+  private timedMs = 0;
+
+  constructor(program: Program) {
+    const { config, manifest } = program;
+    this.program = program;
+    this.takesBareEvents = program.takesBareEvents;
+    this.limits = { maxLabelLength: config.maxLabelLength, room: Math.max(LEAST_ROOM, config.maxSeries) };
+    this.tallies = manifest.families.map(() => undefined);
+    this.samples = config.keepSamples ? new SampleBag() : undefined;
+  }
+
+  event(line: string, extra?: JsonValue, logfile = ""): void {
+    const { scope, rules, gates, prefilter } = this.program;
+    const began = this.counts.lines++ % TIME_ONE_LINE_IN === 0 ? performance.now() : -1;
+    const candidates = prefilter.scan(line);
+    scope.serial++;
+    scope.line = line;
+    scope.extra = extra;
+    scope.logfile = logfile;
+    scope.budget = this.budget;
+    scope.candidates = candidates;
+    this.lineMatched = false;
+    this.lineFailure = undefined;
+    for (let index = 0; index < gates.length; index++) {
+      const gate = gates[index] as number;
+      if (gate < 0 || candidates[gate] !== 0) (rules[index] as MetricRule).run(scope, this);
+    }
+    if (this.lineMatched) this.counts.matched++;
+    this.samples?.offer(
+      this.lineFailure ? "failed" : this.lineMatched ? "matched" : "unmatched",
+      line,
+      extra,
+      this.lineFailure,
+    );
+    if (began >= 0) this.timedMs += Math.max(0, performance.now() - began);
+  }
+
+  reject(reason: RejectReason, detail: string, excerpt = ""): void {
+    this.counts.rejected++;
+    this.rejections.set(reason, (this.rejections.get(reason) ?? 0) + 1);
+    this.samples?.offer("rejected", excerpt, undefined, detail);
+  }
+
+  builder(family: number): FamilyBuilder {
+    return this.tally(family).builder;
+  }
+
+  took(rule: MetricRule): void {
+    const tally = this.tally(rule.family);
+    this.lineMatched = true;
+    if (tally.tookLine !== this.program.scope.serial) tally.lines++;
+    tally.tookLine = this.program.scope.serial;
+  }
+
+  failed(rule: MetricRule, failure: RenderFailure): void {
+    const tally = this.tally(rule.family);
+    if (tally.failedLine !== this.program.scope.serial) tally.failures[causeOf(failure)]++;
+    tally.failedLine = this.program.scope.serial;
+    tally.reason = failure.message;
+    this.lineFailure ??= `${rule.config.name}: ${failure.message}`;
+  }
+
+  finish(): Delta {
+    const tallies = this.tallies.filter((tally) => tally !== undefined);
+    const changes = tallies.map(({ builder }) => builder.finish());
+    const delta: Delta = {
+      families: [
+        ...changes.filter(({ keys, deletions, spans }) => keys.length > 0 || deletions || spans),
+        ...this.ownChanges(tallies),
+      ],
+    };
+    const errors = tallies.flatMap(({ spec, reason }): [string, string][] =>
+      reason ? [[spec.name, detach(reason)]] : [],
+    );
+    if (errors.length > 0) delta.errors = errors;
+    if (this.samples?.samples.length) delta.samples = this.samples.samples;
+    return delta;
+  }
+
+  private tally(family: number): Tally {
+    this.tallies[family] ??= new Tally(this.program.manifest.families[family] as FamilySpec, this.limits);
+    return this.tallies[family];
+  }
+
+  private ownChanges(tallies: Tally[]): FamilyDelta[] {
+    const { lines, matched } = this.counts;
+    const microsecondsPerLine = (this.timedMs * 1000) / Math.ceil(lines / TIME_ONE_LINE_IN);
+    const byMetric = (spec: FamilySpec, amount: (tally: Tally) => number): FamilyDelta[] =>
+      ownIncrements(
+        spec,
+        tallies.map((tally) => [amount(tally), tally.spec.name]),
+      );
+    const byReason = (spec: FamilySpec, amounts: (tally: Tally) => Iterable<[string, number]>): FamilyDelta[] =>
+      ownIncrements(
+        spec,
+        tallies.flatMap((tally) =>
+          Array.from(amounts(tally), ([reason, amount]): [number, string, string] => [amount, tally.spec.name, reason]),
+        ),
+      );
+    return [
+      ...ownIncrements(own.batches, [[1]]),
+      ...ownIncrements(own.lines, [
+        [matched, "matched"],
+        [lines - matched, "ignored"],
+      ]),
+      ...(this.program.config.dialect === "stream_exporter" ? ownIncrements(own.streamLines, [[lines]]) : []),
+      ...ownIncrements(
+        own.rejected,
+        Array.from(this.rejections, ([reason, count]) => [count, reason]),
+      ),
+      ...byMetric(own.matching, (tally) => tally.lines),
+      ...byMetric(own.time, (tally) => Math.round(tally.lines * microsecondsPerLine)),
+      ...byMetric(own.errors, ({ failures }) => failures.bad_value + failures.out_of_steps),
+      ...byMetric(own.truncated, ({ builder }) => builder.truncated),
+      ...byReason(own.ruleErrors, ({ failures }) => Object.entries(failures)),
+      ...byReason(own.spansLost, ({ builder }) => builder.spansLost),
+    ];
+  }
+}

@@ -1,0 +1,38 @@
+import type { Config } from "../config/types.ts";
+import { fold } from "../metrics/fold.ts";
+import type { Manifest } from "../metrics/manifest.ts";
+import { createState, type State } from "../metrics/state.ts";
+import { Batch } from "./batch.ts";
+import { createManifest } from "./manifest.ts";
+import { compileProgram, type Program } from "./program.ts";
+
+/** One version of a pipeline's rules, ready to turn records into deltas. */
+export interface Engine {
+  config: Config;
+  manifest: Manifest;
+  /** Compiled on first use: an instance that only serves scrapes never pays for it. */
+  program(): Program;
+  startBatch(): Batch;
+  /** Totals under these rules before any line, for folding deltas in memory. */
+  emptyState(at: number): State;
+}
+
+export function createEngine(config: Config, version = 1): Engine {
+  const manifest = createManifest(config, version);
+  let compiled: Program | undefined;
+  function program(): Program {
+    compiled ??= compileProgram(config, manifest);
+    return compiled;
+  }
+  return {
+    config,
+    manifest,
+    program,
+    startBatch: () => new Batch(program()),
+    emptyState(at) {
+      const state = createState();
+      fold(state, { manifest, families: [] }, at);
+      return state;
+    },
+  };
+}

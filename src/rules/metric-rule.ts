@@ -1,0 +1,143 @@
+import type { MetricConfig } from "../config/types.ts";
+import type { FamilyBuilder } from "../metrics/family-builder.ts";
+import { compileTemplate, resolveFields } from "../template/index.ts";
+import { RenderFailure, type Template } from "../template/types.ts";
+import { formatGoFloat } from "../text/go-float.ts";
+import type { Fields, Reader, Scope } from "./scope.ts";
+import { type Branch, createSelector, type RuleContext, type Selector } from "./selector.ts";
+
+/** Longer span keys are refused, since open keys are stored. */
+const LONGEST_SPAN_KEY = 1024;
+
+/** Where a rule's results go, for one batch. */
+export interface RuleOutput {
+  builder(family: number): FamilyBuilder;
+  took(rule: MetricRule): void;
+  failed(rule: MetricRule, failure: RenderFailure): void;
+}
+
+export interface MetricRule {
+  config: MetricConfig;
+  /** The index of its metric in the manifest. */
+  family: number;
+  selector: Selector;
+  /** If not -1, the rule has no work on a line where this entry of `Scope.candidates` is 0. */
+  gate: number;
+  run(scope: Scope, output: RuleOutput): void;
+}
+
+/** Does one thing with a line. Throws `RenderFailure` before it changes anything. */
+type Action = (scope: Scope, output: RuleOutput) => void;
+
+function compile(source: string, fields: Fields): Template<Scope> {
+  const reader = (name: string): Reader => {
+    const read = fields.reader(name);
+    // A capture that only another of the rule's patterns has is empty here, like a group that took no part.
+    return name === "extra" ? read : (scope) => read(scope) ?? "";
+  };
+  return compileTemplate(source, { fields: fields.names, reader });
+}
+
+export function createMetricRule(config: MetricConfig, family: number, context: RuleContext): MetricRule {
+  const selector = createSelector({ selection: config, sources: config.match, syntax: config.syntax }, context);
+  const { main, before } = selector;
+  const labelNames = Object.keys(config.labels).sort();
+  const labelSources = labelNames.map((name) => config.labels[name] as string);
+
+  function observation(): Action {
+    const labels = labelSources.map((source) => compile(source, main.fields).text);
+    const values = labels.map(() => "");
+    const amount = config.value === undefined ? undefined : compile(config.value, main.fields).number;
+    const replace = config.type === "gauge" && !config.cumulative;
+    const isCounter = config.type === "counter";
+    return (scope, output) => {
+      const value = amount ? amount(scope) : 1;
+      if (isCounter && !(value >= 0)) throw new RenderFailure(`a counter cannot add ${formatGoFloat(value)}`);
+      for (let index = 0; index < labels.length; index++)
+        values[index] = (labels[index] as Template<Scope>["text"])(scope);
+      output.builder(family).observe(values, value, replace);
+      output.took(rule);
+    };
+  }
+
+  function spanLine(side: "start" | "end", { fields }: Branch, keySource: string, timeSource: string): Action {
+    const key = compile(keySource, fields).text;
+    const time = compile(timeSource, fields).number;
+    const labels = labelSources.map((source) => {
+      const onEndLine = resolveFields(source, main.fields.names).unknown.length === 0;
+      return onEndLine === (side === "end") ? compile(source, fields).text : undefined;
+    });
+    return (scope, output) => {
+      const [name, seconds] = [key(scope), time(scope)];
+      if (name === "" || name === "<no value>") throw new RenderFailure("the key is empty");
+      if (name.length > LONGEST_SPAN_KEY)
+        throw new RenderFailure(`the key is longer than ${LONGEST_SPAN_KEY} characters`);
+      if (!Number.isFinite(seconds)) throw new RenderFailure(`the timestamp is ${formatGoFloat(seconds)}`);
+      output.builder(family).span([side, name, seconds, labels.map((label) => label?.(scope) ?? null)]);
+      output.took(rule);
+    };
+  }
+
+  function deletion({ fields }: Branch): Action {
+    const names = Object.keys(config.deleteLabels).sort();
+    const positions = names.map((name) => labelNames.indexOf(name));
+    const values = names.map((name) => compile(config.deleteLabels[name] as string, fields).text);
+    return (scope, output) =>
+      output.builder(family).delete(
+        positions,
+        values.map((value) => value(scope)),
+      );
+  }
+
+  function guarded(action: Action): Action {
+    return (scope, output) => {
+      try {
+        action(scope, output);
+      } catch (failure) {
+        if (!(failure instanceof RenderFailure)) throw failure;
+        output.failed(rule, failure);
+      }
+    };
+  }
+
+  function whenMatched({ matcher, after }: Branch, action: Action, everyOccurrence = false): Action {
+    const filtered: Action = after ? (scope, output) => void (after(scope) && action(scope, output)) : action;
+    if (matcher.patterns.length === 0) {
+      const needsEvent = config.from === undefined;
+      return guarded((scope, output) => void ((!needsEvent || scope.extra !== undefined) && filtered(scope, output)));
+    }
+    if (!everyOccurrence) return guarded((scope, output) => void (matcher.first(scope) && filtered(scope, output)));
+    const occurrence = guarded(filtered);
+    return guarded((scope, output) => matcher.each(scope, () => occurrence(scope, output)));
+  }
+
+  // An end before a start, so that one line can close a span and open the next; a match before a deletion.
+  const { span } = config;
+  const steps = [
+    whenMatched(main, span ? spanLine("end", main, span.key, span.timestamp) : observation(), config.matchAll),
+  ];
+  if (span) {
+    const start = selector.branch(span.startMatch);
+    steps.push(whenMatched(start, spanLine("start", start, span.key, span.timestamp), config.matchAll));
+  }
+  if (config.deleteMatch !== undefined) {
+    const branch = selector.branch([config.deleteMatch]);
+    steps.push(whenMatched(branch, deletion(branch)));
+  }
+  const all: Action =
+    steps.length === 1
+      ? (steps[0] as Action)
+      : (scope, output) => {
+          for (const step of steps) step(scope, output);
+        };
+  const [onlyPattern] = main.matcher.patterns;
+  const gated = steps.length === 1 && main.matcher.patterns.length === 1 && !main.matcher.subject;
+  const rule: MetricRule = {
+    config,
+    family,
+    selector,
+    gate: gated && onlyPattern ? onlyPattern.gate : -1,
+    run: before ? guarded((scope, output) => void (before(scope) && all(scope, output))) : all,
+  };
+  return rule;
+}

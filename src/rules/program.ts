@@ -1,0 +1,48 @@
+import type { Config } from "../config/types.ts";
+import type { Manifest } from "../metrics/manifest.ts";
+import { createBudget, createLibrary } from "../pattern/index.ts";
+import type { Prefilter } from "../pattern/types.ts";
+import { createMetricRule, type MetricRule } from "./metric-rule.ts";
+import { createParser, type Parser } from "./parser.ts";
+import { createPatternPool, type PatternPool } from "./patterns.ts";
+import type { Scope } from "./scope.ts";
+
+/** Rules compiled to closures. */
+export interface Program {
+  config: Config;
+  manifest: Manifest;
+  pool: PatternPool;
+  parsers: Map<string, Parser>;
+  rules: MetricRule[];
+  /** Each rule's `gate`, side by side so that passing over many rules is quick. */
+  gates: Int32Array;
+  prefilter: Prefilter;
+  scope: Scope;
+  /** Some rule reads JSON events without needing their line. */
+  takesBareEvents: boolean;
+}
+
+export function compileProgram(config: Config, manifest: Manifest): Program {
+  const pool = createPatternPool(createLibrary(config.patterns));
+  const parsers = new Map<string, Parser>();
+  for (const parser of config.parsers) parsers.set(parser.name, createParser(parser, { pool, parsers }));
+  const families = new Map(manifest.families.map(({ name }, index) => [name, index]));
+  const rules = config.metrics.map((metric) =>
+    createMetricRule(metric, families.get(metric.name) as number, { pool, parsers }),
+  );
+  const readsOnlyEvent = (from: string | undefined, field: string | undefined, patterns: unknown[]): boolean =>
+    from === undefined && (field !== undefined || patterns.length === 0);
+  return {
+    config,
+    manifest,
+    pool,
+    parsers,
+    rules,
+    gates: Int32Array.from(rules, ({ gate }) => gate),
+    prefilter: pool.prefilter(),
+    scope: { serial: 0, line: "", extra: undefined, logfile: "", budget: createBudget(), candidates: new Uint8Array() },
+    takesBareEvents:
+      config.metrics.some(({ from, field, match }) => readsOnlyEvent(from, field, match)) ||
+      config.parsers.some(({ from, field, cases }) => readsOnlyEvent(from, field, cases)),
+  };
+}

@@ -1,0 +1,61 @@
+import { DurableObject } from "cloudflare:workers";
+import { encodeRecord } from "../../store/codec.ts";
+import { createSqlRulesStore } from "../../store/sql/rules-store.ts";
+import type { RulesStore, RulesVersion, StoredRules } from "../../store/types.ts";
+import type { Env } from "./env.ts";
+import { openObjectDatabase } from "./object-database.ts";
+
+/** KV takes one write a second to a key. */
+const REPUBLISH_AFTER_MS = 2000;
+const UNPUBLISHED = "unpublished:";
+
+export const rulesKey = (pipeline: string): string => `rules:${pipeline}`;
+
+/** The one object that decides every pipeline's versions, which KV cannot do. It copies the latest to KV. */
+export class RulesCatalog extends DurableObject<Env> {
+  readonly #rules: RulesStore = createSqlRulesStore(openObjectDatabase(this.ctx.storage));
+
+  current(pipeline: string): Promise<StoredRules | undefined> {
+    return this.#rules.current(pipeline);
+  }
+
+  version(pipeline: string, version: number): Promise<StoredRules | undefined> {
+    return this.#rules.version(pipeline, version);
+  }
+
+  versions(pipeline: string): Promise<RulesVersion[]> {
+    return this.#rules.versions(pipeline);
+  }
+
+  pipelines(): Promise<string[]> {
+    return this.#rules.pipelines();
+  }
+
+  async save(pipeline: string, rules: StoredRules): Promise<boolean> {
+    if (!(await this.#rules.save(pipeline, rules))) return false;
+    // The mark and the alarm outlive a crash or a refusal by KV.
+    this.ctx.storage.kv.put(UNPUBLISHED + pipeline, true);
+    await this.ctx.storage.setAlarm(Date.now() + REPUBLISH_AFTER_MS);
+    await this.#publish(pipeline);
+    return true;
+  }
+
+  override async alarm(): Promise<void> {
+    const marks = (): string[] => Array.from(this.ctx.storage.kv.list({ prefix: UNPUBLISHED }), ([key]) => key);
+    for (const mark of marks()) await this.#publish(mark.slice(UNPUBLISHED.length));
+    if (marks().length > 0) await this.ctx.storage.setAlarm(Date.now() + REPUBLISH_AFTER_MS);
+  }
+
+  async #publish(pipeline: string): Promise<void> {
+    try {
+      const rules = await this.#rules.current(pipeline);
+      await this.env.RULES.put(rulesKey(pipeline), encodeRecord(rules));
+      // If another save came in meanwhile, this write may have landed on top of its own.
+      if ((await this.#rules.current(pipeline))?.version === rules?.version)
+        this.ctx.storage.kv.delete(UNPUBLISHED + pipeline);
+      else this.ctx.storage.kv.put(UNPUBLISHED + pipeline, true);
+    } catch (error) {
+      console.error(error);
+    }
+  }
+}

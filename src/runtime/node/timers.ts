@@ -1,0 +1,86 @@
+import type { Secrets } from "../../pipelines/secrets.ts";
+import { nextMinute, runJobs } from "../../schedule/run-jobs.ts";
+import type { Storage } from "../../store/types.ts";
+
+/** Also the longest that a wall clock stepping back can put a job off. */
+const LONGEST_SLEEP_MS = 60_000;
+
+export interface Timers {
+  /** The same storage, waking a pipeline's jobs after its commits and rule changes. */
+  storage: Storage;
+  /** Resumes the jobs of every stored pipeline, and keeps looking for those that other instances create. */
+  start(): Promise<void>;
+  /** Waits for work under way. */
+  stop(): Promise<void>;
+}
+
+export function createTimers(storage: Storage, secrets: Secrets, report: (error: unknown) => void): Timers {
+  const pending = new Map<string, { at: number; timer: NodeJS.Timeout }>();
+  const underWay = new Set<Promise<void>>();
+  const seen = new Set<string>();
+  let discovery: NodeJS.Timeout | undefined;
+  let stopped = false;
+
+  function background(work: Promise<void>): void {
+    underWay.add(work);
+    void work.finally(() => underWay.delete(work));
+  }
+
+  async function run(pipeline: string): Promise<void> {
+    pending.delete(pipeline);
+    const next = await runJobs({
+      pipeline,
+      store: storage.state(pipeline),
+      secrets,
+      now: Date.now,
+      report,
+      background,
+    });
+    if (next !== undefined) wakeBy(pipeline, next);
+  }
+
+  function wakeBy(pipeline: string, at: number): void {
+    const earlier = pending.get(pipeline);
+    if (stopped || (earlier && earlier.at <= at)) return;
+    clearTimeout(earlier?.timer);
+    const delay = Math.min(Math.max(0, at - Date.now()), LONGEST_SLEEP_MS);
+    pending.set(pipeline, { at, timer: setTimeout(() => background(run(pipeline)), delay).unref() });
+  }
+
+  async function discover(): Promise<void> {
+    for (const pipeline of await storage.rules.pipelines()) {
+      if (!seen.has(pipeline)) wakeBy(pipeline, 0);
+      seen.add(pipeline);
+    }
+  }
+
+  return {
+    storage: {
+      rules: storage.rules,
+      state(pipeline) {
+        const store = storage.state(pipeline);
+        return {
+          ...store,
+          async activate(manifest) {
+            await store.activate(manifest);
+            wakeBy(pipeline, 0);
+          },
+          commit(delta, identity) {
+            wakeBy(pipeline, nextMinute(Date.now()));
+            return store.commit(delta, identity);
+          },
+        };
+      },
+    },
+    async start() {
+      await discover();
+      discovery = setInterval(() => background(discover().catch(report)), LONGEST_SLEEP_MS).unref();
+    },
+    async stop() {
+      stopped = true;
+      clearInterval(discovery);
+      for (const { timer } of pending.values()) clearTimeout(timer);
+      while (underWay.size > 0) await Promise.all(underWay);
+    },
+  };
+}

@@ -1,0 +1,20 @@
+import type { Manifest } from "../metrics/manifest.ts";
+import type { Secrets } from "../pipelines/secrets.ts";
+import type { StateStore } from "../store/types.ts";
+
+export interface JobContext {
+  pipeline: string;
+  store: StateStore;
+  manifest: Manifest;
+  secrets: Secrets;
+  now(): number;
+  report(error: unknown): void;
+  /** Keeps the runtime alive for slow work, such as a request, without holding up the next run. It must not reject. */
+  background(work: Promise<void>): void;
+}
+
+/**
+ * Does whatever is due for one pipeline and says when it is next due, or undefined if only new logs or rules can
+ * give it work. It may be called early, late, or on several instances at once.
+ */
+export type Job = (context: JobContext) => Promise<number | undefined>;

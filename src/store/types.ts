@@ -1,0 +1,88 @@
+import type { Config } from "../config/types.ts";
+import type { Delta } from "../metrics/delta.ts";
+import type { Manifest } from "../metrics/manifest.ts";
+import type { State } from "../metrics/state.ts";
+import type { FamilyView } from "../metrics/view.ts";
+
+/** Everything that a runtime stores. Any call may fail or lose its reply; all are safe to repeat. */
+export interface Storage {
+  rules: RulesStore;
+  state(pipeline: string): StateStore;
+}
+
+/** One pipeline's totals: a journal of deltas in one fixed order, folded into a checkpoint from time to time. */
+export interface StateStore {
+  /** Puts a version of the rules in force, unless a later one is. Deltas committed afterwards fold after it. */
+  activate(manifest: Manifest): Promise<void>;
+  /** Resolves once the delta is durable, whole. With an identity seen within its window, it changes nothing. */
+  commit(delta: Delta, identity?: BatchIdentity): Promise<CommitResult>;
+  /** The totals at one moment, with every commit that had resolved. Throws rather than give a part. */
+  read(): Promise<AsyncIterable<FamilyView> | Iterable<FamilyView>>;
+  /** The rules in force, without loading the totals. */
+  manifest(): Promise<Manifest>;
+  status(): Promise<StateStatus>;
+  notes: NoteStore;
+}
+
+export interface BatchIdentity {
+  /** At most 200 characters. */
+  id: string;
+  windowMs: number;
+}
+
+export interface CommitResult {
+  duplicate: boolean;
+  /** The version of the rules in force, where the store knows it at no cost. It tells an instance that it is behind. */
+  rulesVersion?: number;
+}
+
+export type StateStatus = Pick<State, "errors" | "samples" | "cursors">;
+
+/** Records beside the totals, of any size, for the timers: push progress and chart history. Strongly consistent. */
+export interface NoteStore {
+  get(key: string): Promise<Note | undefined>;
+  /** In key order. */
+  list(prefix: string): Promise<Note[]>;
+  /** Writes `revision` only if the stored one is one less (a missing note counts as 0), and says whether it did. */
+  put(note: Note): Promise<boolean>;
+  delete(key: string): Promise<void>;
+}
+
+export interface Note {
+  key: string;
+  revision: number;
+  value: Uint8Array;
+}
+
+/** Every pipeline's rules, with their latest `VERSIONS_KEPT` versions. Strongly consistent, but for `cached`. */
+export interface RulesStore {
+  /** The latest version, which may be a deletion. */
+  current(pipeline: string): Promise<StoredRules | undefined>;
+  /** Like `current`, but cheaper and perhaps behind. */
+  cached?(pipeline: string): Promise<StoredRules | undefined>;
+  /** Stores the rules only if their version is one more than the latest, and says whether it did. */
+  save(pipeline: string, rules: StoredRules): Promise<boolean>;
+  version(pipeline: string, version: number): Promise<StoredRules | undefined>;
+  /** Newest first. */
+  versions(pipeline: string): Promise<RulesVersion[]>;
+  /** The pipelines that are not deleted, in name order. */
+  pipelines(): Promise<string[]>;
+}
+
+export const VERSIONS_KEPT = 100;
+
+export interface RulesVersion {
+  /** From 1. It goes on rising through a deletion, so that a late delta or an old ETag never looks current. */
+  version: number;
+  savedAt: number;
+  origin: "api" | "file" | "rollback" | "import" | "deletion";
+}
+
+export interface StoredRules extends RulesVersion {
+  /** As the user wrote them. */
+  source: string;
+  /** Null for a deletion. Stored so that rules once accepted load without being judged again. */
+  config: Config | null;
+  /** A digest of the config file that was last applied, carried through later versions. */
+  fileDigest?: string;
+}
