@@ -21,7 +21,28 @@ export interface StateStore {
   /** The rules in force, without loading the totals. */
   manifest(): Promise<Manifest>;
   status(): Promise<StateStatus>;
+  /**
+   * The totals at one moment, as `read` would see them: the records of `encodeCheckpoint`, then the unexpired
+   * identities. It never gives the identity of a batch that those totals lack. Notes are left out.
+   */
+  dump(): Promise<AsyncIterable<DumpPiece> | Iterable<DumpPiece>>;
+  /**
+   * Puts a dump, from any store, in place of the totals. It takes every piece first, and nothing changes if that
+   * throws. Then it calls `settle`, and switches in one step to the state that `settleRestored` makes.
+   * Without `replace` it does not switch, and resolves to false, if by then the pipeline `hasTotals`.
+   */
+  restore(pieces: AsyncIterable<DumpPiece> | Iterable<DumpPiece>, options: RestoreOptions): Promise<boolean>;
+  /** Why this store could not put these rules in force, if it could not. Asked before they are saved. */
+  objection?(manifest: Manifest): Promise<string | undefined>;
   notes: NoteStore;
+}
+
+export type DumpPiece = { record: Uint8Array } | { identities: [id: string, expiresAt: number][] };
+
+export interface RestoreOptions {
+  replace: boolean;
+  /** Saves the rules, and gives a delta with their manifest. If it throws, nothing changes. */
+  settle(): Promise<Delta & { manifest: Manifest }>;
 }
 
 export interface BatchIdentity {

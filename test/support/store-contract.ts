@@ -165,6 +165,70 @@ export function storeContract(open, { settings = "" } = {}) {
     expect(errors.get("level").reason).toContain("high");
   });
 
+  const piecesOf = async (store) => Array.fromAsync(await store.dump());
+  const restoring = (version, replace = false) => ({
+    replace,
+    settle: async () => ({ manifest: rules(undefined, version).manifest, families: [], cursors: [["mark", "1"]] }),
+  });
+
+  test("a dump carries totals, cursors and identities to another pipeline, under its own version", async () => {
+    const [from, to] = [await setUp(), await setUp()];
+    await from.store.activate(rules(undefined, 7).manifest);
+    await from.commit(["hit ann", "level -Inf", "size 4", "wait 1"], "first");
+    await from.store.commit({ families: [], cursors: [["a.log", "10"]] });
+    const expected = await from.read();
+    expect(await to.store.restore(await from.store.dump(), restoring(2))).toBe(true);
+    expect(await to.read()).toEqual(expected);
+    expect(await to.commit(["hit ann"], "first")).toMatchObject({ duplicate: true });
+    await to.commit(["hit ann"], "second");
+    const again = await to.reopened();
+    expect(await to.read(again)).toEqual({ ...expected, 'hits_total{who="ann"}': 2 });
+    expect((await again.manifest()).version).toBe(2);
+    expect(Object.fromEntries((await again.status()).cursors)).toEqual({ "a.log": "10", mark: "1" });
+  });
+
+  test("a dump holds a batch and its identity, or neither", async () => {
+    const [from, to] = [await setUp(), await setUp()];
+    await from.commit(["hit ann"], "before");
+    const dump = await from.store.dump();
+    await from.commit(["hit ann"], "after");
+    await to.store.restore(dump, restoring(2));
+    for (const id of ["before", "after"]) await to.commit(["hit ann"], id);
+    expect((await to.read())['hits_total{who="ann"}']).toBe(2);
+  });
+
+  test("a restore replaces totals only when told to, and keeps rules that are later than its own", async () => {
+    const [from, to] = [await setUp(), await setUp()];
+    await from.commit(["hit ann"]);
+    await to.commit(["hit bo"]);
+    const before = await to.read();
+    expect(await to.store.restore(await piecesOf(from.store), restoring(2))).toBe(false);
+    expect(await to.read()).toEqual(before);
+    await to.store.activate(rules(hits(), 3).manifest);
+    expect(await to.store.restore(await piecesOf(from.store), restoring(2, true))).toBe(true);
+    const again = await to.reopened();
+    expect(await to.read(again)).toEqual({ 'hits_total{who="ann"}': 1 });
+    expect((await again.manifest()).version).toBe(3);
+  });
+
+  test("a restore that is cut short changes nothing", async () => {
+    const [from, to] = [await setUp(), await setUp()];
+    await from.commit(["hit ann"], "moved");
+    await to.commit(["hit bo"]);
+    const before = await to.read();
+    const pieces = await piecesOf(from.store);
+    async function* cutShort() {
+      yield* pieces;
+      throw new Error("cut short");
+    }
+    await expect(to.store.restore(cutShort(), restoring(2, true))).rejects.toThrow("cut short");
+    const settle = () => Promise.reject(new Error("not saved"));
+    await expect(to.store.restore(pieces, { replace: true, settle })).rejects.toThrow("not saved");
+    expect(await to.read()).toEqual(before);
+    expect(await to.commit(["hit ann"], "moved")).toMatchObject({ duplicate: false });
+    expect(await to.read(await to.reopened())).toEqual({ ...before, 'hits_total{who="ann"}': 1 });
+  });
+
   test("notes are written by revision, listed by prefix, and may be large", async () => {
     const { notes } = (await setUp()).store;
     const large = new TextEncoder().encode(noise(2_500_000, 1));
