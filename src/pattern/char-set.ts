@@ -3,9 +3,13 @@ export type Mask = bigint;
 
 export const WIDE = 128;
 export const END = 129;
+/** The second half of a surrogate pair. No mask holds it, so nothing starts or ends there. */
+export const TRAIL = 130;
 export const ASCII_MASK: Mask = (1n << 128n) - 1n;
 export const WIDE_MASK: Mask = 1n << 128n;
 export const END_MASK: Mask = 1n << 129n;
+/** `[0-9A-Z_a-z]` */
+export const WORD_MASK: Mask = 0x07fffffe87fffffe03ff000000000000n;
 export const CHAR_MASK: Mask = ASCII_MASK | WIDE_MASK;
 export const FULL_MASK: Mask = CHAR_MASK | END_MASK;
 
@@ -45,10 +49,13 @@ export function single(code: number): CharSet {
   return asciiSingles[code];
 }
 
-/** The set that a JavaScript character class, without its brackets, stands for. Throws if there is none. */
-export function fromClass(body: string, wide: boolean): CharSet {
+/**
+ * The set that a JavaScript character class, without its brackets, stands for. Throws if there is none.
+ * Giving its ASCII part saves loading Unicode tables before they are needed.
+ */
+export function fromClass(body: string, wide: boolean, asciiPart = body): CharSet {
   const source = `[${body}]`;
-  const member = new RegExp(source, "u");
+  const member = new RegExp(`[${asciiPart}]`, "u");
   let ascii = 0n;
   for (let code = 0; code < WIDE; code++) if (member.test(String.fromCharCode(code))) ascii |= 1n << BigInt(code);
   return { may: wide ? ascii | WIDE_MASK : ascii, must: ascii, source, only: -1 };
@@ -78,9 +85,9 @@ export function intersection(sets: readonly CharSet[]): CharSet {
   return sets.length === 1 ? (sets[0] as CharSet) : complement(union(sets.map(complement)));
 }
 
-/** A mask as a table of 0 and 1, indexed by ASCII code, `WIDE` and `END`. */
+/** A mask as a table of 0 and 1, indexed by ASCII code, `WIDE`, `END` and `TRAIL`. */
 export function tableOf(mask: Mask): Uint8Array {
-  const table = new Uint8Array(END + 1);
+  const table = new Uint8Array(TRAIL + 1);
   const bits = mask.toString(2);
   for (let bit = 0; bit < bits.length; bit++) table[bit] = bits.charCodeAt(bits.length - 1 - bit) & 1;
   return table;

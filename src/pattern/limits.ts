@@ -20,10 +20,10 @@ export function allowance(length: number): number {
 
 /** The most operations that the runtime's RegExp may need, in the worst case, for a text of this length. */
 export function nativeLimit(length: number): number {
-  return Math.min(8_000_000, 200_000 + 256 * length);
+  return Math.min(8_000_000, 200_000 + 640 * length);
 }
 
 /** The most work that the rejecting automaton may spend on the transitions that one text uses. */
 export function automatonLimit(length: number): number {
-  return Math.min(200_000, 20_000 + 64 * length);
+  return Math.min(400_000, 20_000 + 256 * length);
 }

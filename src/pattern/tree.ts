@@ -22,6 +22,8 @@ export interface Repetition {
   lazy: boolean;
   /** RE2's rule: only the first round may match nothing. */
   strict?: boolean;
+  /** Oniguruma's rule: a round that takes nothing is the last, even if the count asks for more. */
+  endsWhenEmpty?: boolean;
 }
 
 type Shape =
@@ -43,6 +45,7 @@ type Shape =
 export const HAS_NAME = 1;
 export const HAS_GROUP = 2;
 export const HAS_REFERENCE = 4;
+export const HAS_ATOMIC = 8;
 
 interface Facts {
   /** Parts, with counted repeats written out. */
@@ -77,8 +80,16 @@ const ZERO_WIDTH: Facts = {
 };
 
 function make(shape: Shape, like: Facts, changes: Partial<Facts>): Node {
-  const { size, depth, shortest, longest, first, pass, sure, holds } = like;
-  return Object.assign({ size, depth, shortest, longest, first, pass, sure, holds }, changes, shape);
+  const node = shape as Shape & Facts;
+  node.size = changes.size ?? like.size;
+  node.depth = changes.depth ?? like.depth;
+  node.shortest = changes.shortest ?? like.shortest;
+  node.longest = changes.longest ?? like.longest;
+  node.first = changes.first ?? like.first;
+  node.pass = changes.pass ?? like.pass;
+  node.sure = changes.sure ?? like.sure;
+  node.holds = changes.holds ?? like.holds;
+  return node;
 }
 
 const around = (body: Node, holds = 0): Partial<Facts> => ({
@@ -108,11 +119,13 @@ export function literal(code: number): Node {
 }
 
 export function sequence(parts: readonly Node[]): Node {
+  if (parts.length === 1) return parts[0] as Node;
   const items: Node[] = [];
   const facts = { ...ZERO_WIDTH, size: 0, sure: true };
   for (const part of parts) {
     if (part === EMPTY) continue;
-    for (const item of itemsOf(part)) items.push(item);
+    if (part.kind !== "sequence") items.push(part);
+    else for (const item of part.items) items.push(item);
     facts.size += part.size;
     facts.depth = Math.max(facts.depth, part.depth);
     facts.shortest += part.shortest;
@@ -144,13 +157,13 @@ export function choice(branches: readonly Node[]): Node {
   return make({ kind: "choice", items }, facts, {});
 }
 
-export function repeat(body: Node, { min, max, lazy, strict = false }: Repetition): Node {
+export function repeat(body: Node, { min, max, lazy, strict = false, endsWhenEmpty = false }: Repetition): Node {
   if (min === 1 && max === 1) return body;
   const unbounded = body.shortest > 0 ? min : min + (strict ? 2 : 1);
   const isRun = body.kind === "set" && (!lazy || max === Infinity);
   const copies = isRun ? 1 : Math.max(1, max === Infinity ? unbounded : max);
-  return make({ kind: "repeat", body, min, max, lazy: lazy && min < max, strict }, body, {
-    ...around(body),
+  return make({ kind: "repeat", body, min, max, lazy: lazy && min < max, strict, endsWhenEmpty }, body, {
+    depth: body.depth + 1,
     size: copies * (body.size + 1),
     shortest: body.shortest * min,
     longest: body.longest === 0 || max === 0 ? 0 : body.longest * max,
@@ -159,7 +172,7 @@ export function repeat(body: Node, { min, max, lazy, strict = false }: Repetitio
   });
 }
 
-export const atomic = (body: Node): Node => make({ kind: "atomic", body }, body, around(body));
+export const atomic = (body: Node): Node => make({ kind: "atomic", body }, body, around(body, HAS_ATOMIC));
 
 export function look(body: Node, behind: boolean, negated: boolean): Node {
   let pass = FULL_MASK;

@@ -41,6 +41,14 @@ export interface Pattern {
   match(text: string, budget: StepBudget): Captures | null | OutOfSteps;
   /** Every match that does not overlap an earlier one, within one allowance. */
   matchAll(text: string, budget: StepBudget): Captures[] | OutOfSteps;
+  /** What a text must hold if it is to match, for the prefilter. */
+  requirements(): readonly Requirement[];
+}
+
+/** Pieces of ASCII text of which one must occur. */
+export interface Requirement {
+  anyOf: readonly string[];
+  caseless: boolean;
 }
 
 /** Rejects by required literals, for many patterns in one pass. */

@@ -1,4 +1,4 @@
-import { type CharSet, END, FULL_MASK, type Mask, NOTHING, tableOf, WIDE, wideTest } from "../char-set.ts";
+import { type CharSet, FULL_MASK, type Mask, NOTHING, TRAIL, tableOf, WIDE, wideTest } from "../char-set.ts";
 import type { Anchor } from "../tree.ts";
 
 export const MATCH = 0;
@@ -36,7 +36,7 @@ export const CAPTURED = 18;
 /** In a table of members: the set must be asked about each character beyond ASCII. */
 export const ASK = 2;
 
-const NO_TABLE: Uint8Array = new Uint8Array(END + 1);
+const NO_TABLE: Uint8Array = new Uint8Array(TRAIL + 1);
 const NONE: never[] = [];
 
 /** One class for every operation, so that the machine's loop sees one shape. */

@@ -1,11 +1,12 @@
 import { WIDE } from "../char-set.ts";
 import { allowance, MAX_STEPS } from "../limits.ts";
+import { symbolsOf } from "../symbols.ts";
 import { OUT_OF_STEPS, type OutOfSteps, type StepBudget } from "../types.ts";
 import type { Instruction } from "./instruction.ts";
 import * as op from "./instruction.ts";
 import { Memo } from "./memo.ts";
 import { type Program, UNBOUNDED } from "./program.ts";
-import { after, before, commonLength, isAt, symbolAt } from "./text.ts";
+import { after, before, commonLength, isAt } from "./text.ts";
 
 // A frame is three numbers: an instruction's id and two of its own, or ~register and the value to restore.
 const FRAME = 3;
@@ -25,6 +26,7 @@ class Machine {
   matchedFrom = 0;
   private program!: Program;
   private text = "";
+  private symbols = symbolsOf("");
   private steps = 0;
   private granted = 0;
   private stack = new Int32Array(KEPT_STACK);
@@ -35,6 +37,7 @@ class Machine {
   begin(program: Program, text: string, budget: StepBudget): void {
     this.program = program;
     this.text = text;
+    this.symbols = symbolsOf(text);
     this.granted = Math.min(MAX_STEPS, allowance(text.length) + Math.max(0, budget.reserve)) | 0;
     this.steps = this.granted;
     if (this.registers.length < program.registers) this.registers = new Int32Array(program.registers);
@@ -56,15 +59,15 @@ class Machine {
 
   /** Finds the leftmost match at or after a position, and leaves it in `registers`. */
   search(from: number): boolean | OutOfSteps {
-    const { text, registers, program } = this;
+    const { text, symbols, registers, program } = this;
     const { opening } = program;
     if (program.usesSearchStart) this.memo.reset(program.rows, text.length);
     this.searchStart = from;
     for (let index = 0; index < program.registers; index++) registers[index] = -1;
     this.steps -= program.registers >> 3;
-    for (let start = from; start <= text.length; start = after(text, start)) {
+    for (let start = from; start <= text.length; start = after(symbols, start)) {
       const skippedFrom = start;
-      while (start <= text.length && opening[symbolAt(text, start)] === 0) start++;
+      while (start <= text.length && opening[symbols[start] as number] === 0) start++;
       this.steps -= (start - skippedFrom) >> SCAN_SHIFT;
       if (start > text.length) break;
       registers[0] = this.matchedFrom = start;
@@ -75,7 +78,7 @@ class Machine {
   }
 
   private attempt(start: number): boolean {
-    const { text, registers } = this;
+    const { symbols, registers } = this;
     const { instructions } = this.program;
     let at = this.program.start;
     let position = start;
@@ -98,9 +101,9 @@ class Machine {
           position = this.startLazy(at, position);
           break;
         case op.BRANCH: {
-          const viable = viableBranches(at, symbolAt(text, position));
+          const viable = viableBranches(at, symbols[position] as number);
           if (viable.length > 1 || (at.isLoop && viable.length === 1)) {
-            const offset = this.failuresOf(at, position);
+            const offset = this.failuresOf(at);
             if (offset !== 0 && this.memo.has(offset, position)) {
               position = -1;
               break;
@@ -127,7 +130,7 @@ class Machine {
           if ((this.follows(at, position) !== this.take(at, position) >= 0) === at.negated) position = -1;
           break;
         case op.ANCHOR:
-          if (!isAt(at.anchor, text, position, this.searchStart)) position = -1;
+          if (!isAt(at.anchor, this.text, position, this.searchStart)) position = -1;
           break;
         case op.ROUND_END:
           if (position !== registers[at.register]) break;
@@ -182,7 +185,7 @@ class Machine {
         at = choice.next;
         switch (choice.op) {
           case op.BRANCH: {
-            const viable = viableBranches(choice, symbolAt(text, from));
+            const viable = viableBranches(choice, symbols[from] as number);
             if (progress < viable.length) {
               this.push(id, from, progress + 1);
               at = viable[progress] as Instruction;
@@ -191,7 +194,7 @@ class Machine {
             break;
           }
           case op.GREEDY_RUN:
-            position = this.giveBack(choice, from, progress, before(text, progress));
+            position = this.giveBack(choice, from, progress, progress - 1);
             break;
           case op.LAZY_RUN:
             position = this.takeMore(choice, from, progress, true);
@@ -241,38 +244,38 @@ class Machine {
   }
 
   /** Whether failing here depends on the position alone. */
-  private isRepeatable(at: Instruction, position: number): boolean {
-    if (at.row < 0 || (at.round >= 0 && this.registers[at.round] === position)) return false;
-    return !at.readsCaptures || !this.anyOpened();
+  private isRepeatable(at: Instruction): boolean {
+    return at.row >= 0 && !(at.readsCaptures && this.anyOpened());
   }
 
-  private failuresOf(at: Instruction, position: number): number {
-    return this.isRepeatable(at, position) ? (this.memo.offsets[at.row] as number) : 0;
+  private failuresOf(at: Instruction): number {
+    return this.isRepeatable(at) ? (this.memo.offsets[at.row] as number) : 0;
   }
 
   private recordFailure(at: Instruction, from: number, to: number): void {
-    if (this.isRepeatable(at, from)) this.steps -= this.memo.mark(at.row, from, to);
+    // A round that is still empty has fewer ways on, so its failure says nothing of other visits.
+    const first = at.round >= 0 && this.registers[at.round] === from ? from + 1 : from;
+    if (first <= to && this.isRepeatable(at)) this.steps -= this.memo.mark(at.row, first, to);
   }
 
   /** The position after a member of the instruction's set, or -1. */
   private take(at: Instruction, position: number): number {
-    const symbol = symbolAt(this.text, position);
+    const symbol = this.symbols[position] as number;
     const member = at.members[symbol];
     if (member === 0) return -1;
     return symbol < WIDE ? position + 1 : this.takeWide(at, position);
   }
 
   private takeWide(at: Instruction, position: number): number {
-    const code = this.text.codePointAt(position) as number;
     if (at.members[WIDE] === op.ASK) {
       this.steps -= at.askCost;
-      if (!at.hasWide(code)) return -1;
+      if (!at.hasWide(this.text.codePointAt(position) as number)) return -1;
     }
-    return position + (code > 0xffff ? 2 : 1);
+    return after(this.symbols, position);
   }
 
   private follows(at: Instruction, position: number): boolean {
-    return position > 0 && this.take(at, before(this.text, position)) >= 0;
+    return position > 0 && this.take(at, before(this.symbols, position)) >= 0;
   }
 
   private takeRequired(at: Instruction, start: number): number {
@@ -289,7 +292,7 @@ class Machine {
   private startGreedy(at: Instruction, start: number): number {
     const from = this.takeRequired(at, start);
     if (from < 0) return -1;
-    const offset = this.failuresOf(at, from);
+    const offset = this.failuresOf(at);
     if (offset !== 0 && this.memo.has(offset, from)) return -1;
     const stopAtFailure = offset !== 0 && at.max === UNBOUNDED;
     let end = from;
@@ -304,10 +307,10 @@ class Machine {
 
   /** Ends a greedy run at the last position up to `longest` from which the match can go on. */
   private giveBack(at: Instruction, from: number, tried: number, longest: number): number {
-    const { text } = this;
+    const { symbols } = this;
     const { follow } = at;
     let end = longest;
-    while (end >= from && follow[symbolAt(text, end)] === 0) end = before(text, end);
+    while (end >= from && follow[symbols[end] as number] === 0) end--;
     this.steps -= (tried - end) >> SCAN_SHIFT;
     if (end < from) {
       this.recordFailure(at, from, at.max === UNBOUNDED ? tried : from);
@@ -325,13 +328,13 @@ class Machine {
 
   /** Ends an unbounded lazy run at the next position from which the match can go on. */
   private takeMore(at: Instruction, from: number, reached: number, tried: boolean): number {
-    const { text } = this;
+    const { symbols } = this;
     const { follow } = at;
-    const offset = this.failuresOf(at, from);
+    const offset = this.failuresOf(at);
     let last = reached;
     let end = tried ? this.take(at, reached) : reached;
     while (end >= 0 && this.steps >= 0 && !(offset !== 0 && this.memo.has(offset, end))) {
-      if (follow[symbolAt(text, end)] !== 0) {
+      if (follow[symbols[end] as number] !== 0) {
         this.steps -= (end - reached) >> SCAN_SHIFT;
         this.push(at.id, from, end);
         return end;
@@ -347,7 +350,7 @@ class Machine {
   private stepBack(at: Instruction, from: number, taken: number, more: number): number {
     let position = from;
     for (let count = 0; count < more && position >= 0; count++) {
-      position = before(this.text, position);
+      position = before(this.symbols, position);
       this.steps--;
     }
     if (position >= 0 && taken + more < at.max) this.push(at.id, position, taken + more);

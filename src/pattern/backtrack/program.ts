@@ -130,8 +130,13 @@ export function compileProgram({ root, names, referenced }: Bound): Program {
     return emit(op.SAVE, inside, { register });
   }
 
-  function compileRepeat({ body, min, max, lazy, strict }: NodeOf<"repeat">, exit: Instruction): Instruction {
+  function compileRepeat(
+    { body, min, max, lazy, strict, endsWhenEmpty }: NodeOf<"repeat">,
+    exit: Instruction,
+  ): Instruction {
     const order = (more: Instruction): Instruction[] => (lazy ? [exit, more] : [more, exit]);
+    const counted = (again: Instruction): Instruction =>
+      endsWhenEmpty ? compileRound(body, again, exit) : compile(body, again);
     readsCaptures ||= (body.holds & HAS_REFERENCE) !== 0;
     let head = exit;
     let required = min;
@@ -144,8 +149,8 @@ export function compileProgram({ root, names, referenced }: Bound): Program {
         head = min > 0 ? opening : branch(order(opening));
         required--;
       }
-    } else for (let spare = max - min; spare > 0; spare--) head = branch(order(compile(body, head)));
-    for (; required > 0; required--) head = compile(body, head);
+    } else for (let spare = max - min; spare > 0; spare--) head = branch(order(counted(head)));
+    for (; required > 0; required--) head = counted(head);
     return head;
   }
 

@@ -1,3 +1,4 @@
+import { symbolsOf } from "../symbols.ts";
 import { OUT_OF_STEPS, type OutOfSteps, type StepBudget } from "../types.ts";
 import { machine } from "./machine.ts";
 import type { Program } from "./program.ts";
@@ -42,7 +43,7 @@ export function findAll<Result>(
     const end = machine.registers[1] as number;
     if (!(skipsTouchingEmpty && end === previousEnd)) results.push(collect(text, machine.registers));
     machine.charge(stepsPerResult);
-    from = end === machine.matchedFrom ? after(text, end) : end;
+    from = end === machine.matchedFrom ? after(symbolsOf(text), end) : end;
     previousEnd = end;
   }
   machine.end(budget);

@@ -1,24 +1,17 @@
 import { foldCase } from "../case-fold.ts";
-import { END, WIDE } from "../char-set.ts";
+import { TRAIL, WIDE } from "../char-set.ts";
 import type { Anchor } from "../tree.ts";
 
 const NEWLINE = 10;
 
-/** The index into a table for what stands at a position. */
-export function symbolAt(text: string, position: number): number {
-  if (position >= text.length) return END;
-  return Math.min(text.charCodeAt(position), WIDE);
-}
-
 /** The position one code point on. */
-export function after(text: string, position: number): number {
-  return position + (position < text.length && (text.codePointAt(position) as number) > 0xffff ? 2 : 1);
+export function after(symbols: Uint8Array, position: number): number {
+  return position + (symbols[position] === WIDE && symbols[position + 1] === TRAIL ? 2 : 1);
 }
 
 /** The position one code point back. */
-export function before(text: string, position: number): number {
-  const isPair = position > 1 && (text.charCodeAt(position - 1) & 0xfc00) === 0xdc00;
-  return position - (isPair && (text.charCodeAt(position - 2) & 0xfc00) === 0xd800 ? 2 : 1);
+export function before(symbols: Uint8Array, position: number): number {
+  return position - (position > 0 && symbols[position - 1] === TRAIL ? 2 : 1);
 }
 
 export function isAt(anchor: Anchor, text: string, position: number, searchStart: number): boolean {

@@ -8,6 +8,7 @@ import type { Reader } from "./reader.ts";
 export const ANY_CHAR = tree.oneOf(ANYTHING);
 export const NOT_NEWLINE = tree.oneOf(complement(single(10)));
 
+const PUNCTUATION = '.[](){}*+?|^$/\\-"';
 const LINE_BREAK = tree.atomic(
   tree.choice([
     tree.sequence([tree.literal(13), tree.literal(10)]),
@@ -48,6 +49,7 @@ export function groupReference(text: string): tree.GroupReference {
 
 /** After a backslash outside brackets. */
 export function readEscape(reader: Reader): tree.Node {
+  if (reader.sees(PUNCTUATION)) return tree.literal(reader.takeCodePoint());
   const start = reader.at - 1;
   const symbol = reader.take(reader.re2 ? /[AzbB]/y : /[AzbBZGKNOR]/y)?.[0];
   if (symbol) return SYMBOLS[symbol] ?? tree.boundary(shorthandClass("w", reader, false), symbol === "B");

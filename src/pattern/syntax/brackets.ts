@@ -29,7 +29,7 @@ function readRange(reader: Reader, nesting: number): CharSet {
   const start = reader.at;
   const from = readMember(reader, nesting);
   if (typeof from !== "number") return from;
-  if (!reader.take(reader.re2 ? /-(?=[^\]])/y : /-(?=[^\]])(?!&&)/y)) return single(from);
+  if (!reader.sees("-") || !reader.take(reader.re2 ? /-(?=[^\]])/y : /-(?=[^\]])(?!&&)/y)) return single(from);
   const to = readMember(reader, nesting);
   if (typeof to !== "number") return union([single(from), single(45), to]);
   if (to < from) reader.fail("this range runs backwards", start, "Write a literal - as \\- or put it last.");
@@ -42,7 +42,7 @@ function readMember(reader: Reader, nesting: number): CharSet | number {
     if (!reader.re2 && reader.eat("b")) return 8;
     return readClassEscape(reader, true) ?? readCharEscape(reader);
   }
-  const posix = reader.take(/\[:(\^?)(\w+):\]/y);
+  const posix = reader.sees("[") && reader.take(/\[:(\^?)(\w+):\]/y);
   if (posix) {
     const set = posixClass(posix[2] as string, reader);
     if (!set) reader.fail("unknown POSIX class", start, "Use one such as [:alpha:], [:digit:] or [:space:].");

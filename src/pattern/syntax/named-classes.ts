@@ -27,8 +27,8 @@ const ASCII_FLAG: Record<string, string> = { word: "W", digit: "D", space: "S" }
 
 const sets = new Map<string, CharSet>();
 
-function cached(body: string, wide: boolean): CharSet {
-  const set = sets.get(body) ?? fromClass(body, wide);
+function cached(body: string, wide: boolean, asciiPart = body): CharSet {
+  const set = sets.get(body) ?? fromClass(body, wide, asciiPart);
   sets.set(body, set);
   return set;
 }
@@ -38,7 +38,7 @@ export function posixClass(name: string, { re2, flags }: Reader): CharSet | unde
   if (!forms) return undefined;
   const [ascii, unicode] = forms;
   const confined = re2 || flags.ascii.includes("P") || flags.ascii.includes(ASCII_FLAG[name] ?? "P");
-  return confined || !unicode ? cached(ascii, false) : cached(unicode, true);
+  return confined || !unicode ? cached(ascii, false) : cached(unicode, true, name === "punct" ? unicode : ascii);
 }
 
 /** The set of `\d`, `\h`, `\s` or `\w`. */
@@ -48,7 +48,7 @@ export function shorthandClass(letter: string, reader: Reader, inBrackets: boole
   const set = posixClass(name, reader) as CharSet;
   // Outside brackets Oniguruma asks its Latin-1 table, which counts superscripts and fractions as word characters.
   return name === "word" && !inBrackets && set.may !== set.must
-    ? cached(`${WORD}\\xb2\\xb3\\xb9\\xbc-\\xbe`, true)
+    ? cached(`${WORD}\\xb2\\xb3\\xb9\\xbc-\\xbe`, true, "\\w")
     : set;
 }
 

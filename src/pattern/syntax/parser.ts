@@ -47,7 +47,7 @@ function readBranches(reader: Reader): Piece[][] {
 
   for (skipIgnored(reader); reader.peek() !== undefined && reader.peek() !== ")"; skipIgnored(reader)) {
     const start = reader.at;
-    const letters = reader.take(/\(\?([A-Za-z-]+)\)/y)?.[1];
+    const letters = reader.sees("(") ? reader.take(/\(\?([A-Za-z-]+)\)/y)?.[1] : undefined;
     if (letters) {
       reader.flags = changeFlags(reader, letters, start);
       if (reader.re2) continue;
@@ -122,14 +122,15 @@ function readGroup(reader: Reader, start: number): tree.Node {
 
 /** Reads what follows `(`, and says how to make the group from its alternatives. */
 function readOpening(reader: Reader, start: number): (branches: Piece[][]) => tree.Node {
+  if (reader.eat("?:")) return join;
   const named = reader.take(/\?P?<(?![=!])([^<>()\s]+)>|\?'([^'()\s]+)'/y);
   if (named || !reader.eat("?")) {
     reader.groupsOpened++;
     return (branches) => tree.group(join(branches), named?.[1] ?? named?.[2]);
   }
-  const letters = reader.take(/([A-Za-z-]*):/y)?.[1];
-  if (letters !== undefined) {
-    if (letters) reader.flags = changeFlags(reader, letters, start);
+  const letters = reader.take(/([A-Za-z-]+):/y)?.[1];
+  if (letters) {
+    reader.flags = changeFlags(reader, letters, start);
     return join;
   }
   if (reader.re2) reader.fail("RE2 syntax has no such group", start, "It has no look-around or atomic groups.");

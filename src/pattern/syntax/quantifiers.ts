@@ -1,16 +1,17 @@
 import { MAX_DEPTH, MAX_SIZE } from "../limits.ts";
 import { atomic, type Node, repeat } from "../tree.ts";
+import { endsWhenEmpty } from "./empty-rounds.ts";
 import type { Reader } from "./reader.ts";
 
 const ONIGURUMA_QUANTIFIER = /[*+?]|\{(?=,?\d)(\d*)(,?)(\d*)\}/y;
 const RE2_QUANTIFIER = /[*+?]|\{(0|[1-9]\d*)(?:(,)(0|[1-9]\d*|))?\}/y;
 
 export const takeQuantifier = (reader: Reader): RegExpExecArray | null =>
-  reader.take(reader.re2 ? RE2_QUANTIFIER : ONIGURUMA_QUANTIFIER);
+  reader.sees("*+?{") ? reader.take(reader.re2 ? RE2_QUANTIFIER : ONIGURUMA_QUANTIFIER) : null;
 
 /** Passes over comments and, under `(?x)`, white space. */
 export function skipIgnored(reader: Reader): void {
-  if (reader.re2) return;
+  if (reader.re2 || !(reader.flags.extended || reader.peek(2) === "#")) return;
   const ignored = reader.flags.extended ? /[ \t\n\r\f]+|#[^\n]*|\(\?#(?:\\.|[^\\)])*\)/sy : /\(\?#(?:\\.|[^\\)])*\)/sy;
   while (reader.take(ignored));
 }
@@ -48,7 +49,9 @@ function quantify(reader: Reader, body: Node, found: RegExpExecArray): Node {
     return repeat(body, { min, max, lazy: reader.eat("?") !== reader.flags.ungreedy, strict: true });
   }
   // In Oniguruma {3,1} is a possessive {1,3}, and the marks in {2}? and {1,2}+ are quantifiers of their own.
-  if (min > max) return atomic(repeat(body, { min: max, max: min, lazy: false }));
-  if (!counted && reader.eat("+")) return atomic(repeat(body, { min, max, lazy: false }));
-  return repeat(body, { min, max, lazy: (!counted || comma === ",") && reader.eat("?") });
+  const possessive = min > max || (!counted && reader.eat("+"));
+  const lazy = !possessive && (!counted || comma === ",") && reader.eat("?");
+  const rounds = { min: Math.min(min, max), max: Math.max(min, max), lazy };
+  const node = repeat(body, { ...rounds, endsWhenEmpty: endsWhenEmpty(body, rounds) });
+  return possessive ? atomic(node) : node;
 }

@@ -55,6 +55,11 @@ export class Reader {
     return this.source[this.at + ahead];
   }
 
+  /** Whether the next character is one of these. */
+  sees(characters: string): boolean {
+    return this.at < this.source.length && characters.includes(this.source.charAt(this.at));
+  }
+
   eat(text: string): boolean {
     if (!this.source.startsWith(text, this.at)) return false;
     this.at += text.length;

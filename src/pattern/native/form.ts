@@ -1,0 +1,93 @@
+import type { Node } from "../tree.ts";
+import type { Captures } from "../types.ts";
+import { dropNeedlessAtomics } from "./determinism.ts";
+import { type Plan, piecesOf, planFor } from "./plan.ts";
+import { isExpressible, SourceWriter } from "./source.ts";
+
+/** Larger trees take the runtime too long to compile. */
+const MAX_NATIVE_SIZE = 20_000;
+
+const LONG_TEXT = " ".repeat(1024);
+
+/** V8 compiles straight to machine code for a long text. For a short one it first makes bytecode, which takes longer. */
+function compiled(source: string, flags: string): RegExp {
+  const regExp = new RegExp(source, flags);
+  regExp.lastIndex = LONG_TEXT.length;
+  regExp.test(LONG_TEXT);
+  return regExp;
+}
+
+/** A plan as a RegExp. */
+export class NativeForm {
+  /** It settles every text. */
+  readonly exact: boolean;
+  private readonly regExp: RegExp;
+  private readonly opening: Node | undefined;
+  private finder: RegExp | undefined = undefined;
+  /** A failure of the first part means that there is no match. */
+  private readonly firstPartDecides: boolean;
+  /** The group that takes part only if every part matched. */
+  private readonly witness: number;
+  /** By slot: the RegExp's groups. */
+  private readonly slots: number[][];
+
+  constructor({ parts, searches, anchored, opening }: Plan, slots: readonly number[][]) {
+    const writer = new SourceWriter();
+    const written = parts.map((part) => writer.write(part));
+    // In a(?:b(?:c()|)|) nothing after a part can fail, so the part is never entered again: atomic, at no cost.
+    const source = written.join("(?:") + (parts.length > 1 ? "()" : "") + "|)".repeat(parts.length - 1);
+    this.regExp = compiled(source, searches ? "g" : "y");
+    this.opening = opening;
+    this.firstPartDecides = searches || anchored;
+    this.exact = this.firstPartDecides && parts.length === 1;
+    this.witness = parts.length > 1 ? writer.groups + 1 : 0;
+    this.slots = slots.map((indexes) => indexes.flatMap((index) => writer.numbers.get(index) ?? []));
+  }
+
+  /** Where the last match ended. */
+  get end(): number {
+    return this.regExp.lastIndex;
+  }
+
+  /** The leftmost match, null if there is none, or undefined if this form cannot tell. */
+  match(text: string): Captures | null | undefined {
+    const { regExp, slots } = this;
+    regExp.lastIndex = 0;
+    let found = regExp.exec(text);
+    if (found === null) {
+      if (this.firstPartDecides) return null;
+      if (!this.opening) return undefined;
+      this.finder ??= compiled(new SourceWriter().write(this.opening), "g");
+      const start = text.search(this.finder);
+      if (start <= 0) return start < 0 ? null : undefined;
+      regExp.lastIndex = start;
+      found = regExp.exec(text);
+    }
+    if (found === null || found[this.witness] === undefined) return undefined;
+    const captures = new Array<string | undefined>(slots.length);
+    for (let slot = 0; slot < slots.length; slot++) {
+      const groups = slots[slot] as number[];
+      let value: string | undefined;
+      for (let index = 0; value === undefined && index < groups.length; index++) value = found[groups[index] as number];
+      captures[slot] = value;
+    }
+    return captures;
+  }
+}
+
+/** Gives the form for plain text of a length, if there is one. Lengths share a form in classes: 256, 1024, 4096… */
+export function createNativeForms(root: Node, slots: readonly number[][]): (length: number) => NativeForm | null {
+  if (root.size > MAX_NATIVE_SIZE || !isExpressible(root)) return () => null;
+  const pieces = piecesOf(dropNeedlessAtomics(root));
+  const forms: (NativeForm | null | undefined)[] = [];
+  return (length) => {
+    const rank = length <= 256 ? 0 : (25 - Math.clz32(length - 1)) >> 1;
+    let form = forms[rank];
+    if (form === undefined) {
+      const plan = planFor(pieces, 256 * 4 ** rank);
+      form = plan ? new NativeForm(plan, slots) : null;
+      forms[rank] = form;
+    }
+    return form;
+  };
+}

@@ -1,0 +1,117 @@
+import { ASCII_MASK, single } from "../char-set.ts";
+import { nativeLimit } from "../limits.ts";
+import { itemsOf, type Node, sequence } from "../tree.ts";
+import { Estimate, peak, SETTLED } from "./cost.ts";
+
+/** How to run a pattern natively on plain text up to some length, within `nativeLimit`. */
+export interface Plan {
+  /**
+   * The pattern, cut into parts. Once a part has matched, no other way through it is tried. A match of all the
+   * parts is then the first that backtracking would find, but a failure after the first part proves nothing.
+   */
+  parts: Node[];
+  /** The first part is cheap enough to try at every position. */
+  searches: boolean;
+  /** No match starts anywhere else if none starts at the first position. */
+  anchored: boolean;
+  /** Failing those two: a beginning of the pattern that is cheap enough to search for. */
+  opening: Node | undefined;
+}
+
+const MAX_PARTS = 100;
+/** The share of the remaining limit that one part may use, from the fewest cuts to the most. */
+const SHARES = [1 / 3, 1 / 24, 0];
+const PLAIN_CHARS = ASCII_MASK & ~single(10).may;
+
+/** Ends a piece after each run of single characters: the separator that usually settles where a field ends. */
+export function piecesOf(root: Node): Node[] {
+  const pieces: Node[] = [];
+  const items = itemsOf(root);
+  let start = 0;
+  for (const [index, item] of items.entries()) {
+    const next = items[index + 1];
+    if (next && (item.kind !== "set" || next.kind === "set" || next.kind === "anchor")) continue;
+    pieces.push(sequence(items.slice(start, index + 1)));
+    start = index + 1;
+  }
+  return pieces.length > 0 ? pieces : [root];
+}
+
+function isAnchored(node: Node): boolean {
+  switch (node.kind) {
+    case "sequence":
+      return node.items.length > 0 && isAnchored(node.items[0] as Node);
+    case "choice":
+      return node.items.every(isAnchored);
+    case "capture":
+      return isAnchored(node.body);
+    case "anchor":
+      return !node.anchor.endsWith("End");
+    case "repeat":
+      // A leading .* could have taken whatever a later start leaves out.
+      return node.max === Infinity && node.body.kind === "set" && (node.body.first & PLAIN_CHARS) === PLAIN_CHARS;
+    default:
+      return false;
+  }
+}
+
+/** Splits a piece before each field, leaving the last field with its separator. */
+function fieldsOf(piece: Node): Node[] {
+  const items = itemsOf(piece);
+  const last = items.findLastIndex((item) => item.shortest < item.longest);
+  return last > 0 ? [...items.slice(0, last), sequence(items.slice(last))] : [];
+}
+
+interface Cut {
+  parts: Node[];
+  /** The worst cases of trying the first part at one position, and of all the others together. */
+  first: number;
+  others: number;
+}
+
+/** From the end, joins each piece to the part after it while that part stays within its share of the limit. */
+function cut(pieces: readonly Node[], length: number, share: number): Cut | undefined {
+  const limit = nativeLimit(length);
+  const estimate = new Estimate(length);
+  const pending = [...pieces];
+  const parts: Node[][] = [[]];
+  let cost = SETTLED;
+  for (let piece = pending.pop(); piece; piece = pending.pop()) {
+    const { once } = estimate;
+    let joined = estimate.before(piece, cost);
+    const splits = cost !== SETTLED && peak(joined) > share * (limit - once);
+    if (splits) {
+      estimate.once = once;
+      joined = estimate.before(piece, estimate.settle(cost));
+    }
+    const fields = peak(joined) > limit / 3 ? fieldsOf(piece) : [];
+    if (fields.length > 0) {
+      estimate.once = once;
+      for (const field of fields) pending.push(field);
+      continue;
+    }
+    if (splits) parts.unshift([]);
+    parts[0]?.unshift(piece);
+    cost = joined;
+    if (estimate.once + peak(cost) > limit || parts.length > MAX_PARTS) return undefined;
+  }
+  return { parts: parts.map(sequence), first: peak(cost), others: estimate.once };
+}
+
+export function planFor(pieces: readonly Node[], length: number): Plan | undefined {
+  for (const share of SHARES) {
+    const made = cut(pieces, length, share);
+    if (!made) continue;
+    const first = pieces[0] as Node;
+    const anchored = isAnchored(first);
+    const searches = !anchored && made.others + (length + 1) * made.first <= nativeLimit(length);
+    const opening = !anchored && !searches && isSearchable(first, length) ? first : undefined;
+    return { parts: made.parts, searches, anchored, opening };
+  }
+  return undefined;
+}
+
+function isSearchable(node: Node, length: number): boolean {
+  const estimate = new Estimate(length);
+  return (length + 1) * peak(estimate.before(node, SETTLED)) + estimate.once <= nativeLimit(length);
+}

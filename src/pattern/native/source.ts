@@ -1,0 +1,122 @@
+import { ASCII_MASK, type Mask, tableOf, WIDE, WORD_MASK } from "../char-set.ts";
+import { childrenOf, HAS_ATOMIC, HAS_GROUP, type Node, type NodeOf } from "../tree.ts";
+
+// Sources are written for plain text: ASCII without a newline. There JavaScript's \b, ^ and $ are Oniguruma's.
+
+const NEWLINE = 10;
+
+const expressible = new WeakSet<Node>();
+
+/** Whether JavaScript's RegExp can give this tree's exact meaning. */
+export function isExpressible(node: Node, captured = new Set<number>()): boolean {
+  if (expressible.has(node)) return true;
+  switch (node.kind) {
+    case "set":
+      return true;
+    case "backreference":
+    case "captured":
+      return false;
+    case "anchor":
+      return node.anchor !== "keep" && node.anchor !== "searchStart";
+    case "repeat":
+      // JavaScript clears captures at each round, and refuses a round that takes nothing.
+      if (node.max > 1 && node.holds & HAS_GROUP) return false;
+      if (node.max > 1 && node.body.shortest === 0 && (node.min < node.max || node.endsWhenEmpty)) return false;
+      break;
+    case "look":
+      if (node.behind && node.holds & (HAS_GROUP | HAS_ATOMIC)) return false;
+      break;
+    case "capture":
+      if (captured.has(node.index)) return false;
+      captured.add(node.index);
+  }
+  if (!childrenOf(node).every((child) => isExpressible(child, captured))) return false;
+  if (node.kind === "choice" && !(node.holds & HAS_GROUP)) expressible.add(node);
+  return true;
+}
+
+const SPELLINGS = Array.from({ length: WIDE }, (_, code) =>
+  (WORD_MASK >> BigInt(code)) & 1n ? String.fromCharCode(code) : `\\x${code.toString(16).padStart(2, "0")}`,
+);
+const spell = (code: number): string => SPELLINGS[code] as string;
+
+function spans(table: Uint8Array, member: number): string[] {
+  const found: string[] = [];
+  for (let from = 0; from < WIDE; from++) {
+    if (table[from] !== member) continue;
+    let to = from;
+    while (to + 1 < WIDE && table[to + 1] === member) to++;
+    found.push(from === to ? spell(from) : `${spell(from)}-${spell(to)}`);
+    from = to;
+  }
+  return found;
+}
+
+function classOf(mask: Mask): string {
+  const table = tableOf(mask & ASCII_MASK);
+  // No newline is ever tested, so it may join its neighbours.
+  if (table[NEWLINE - 1] === table[NEWLINE + 1]) table[NEWLINE] = table[NEWLINE - 1] as number;
+  const [inside, outside] = [spans(table, 1), spans(table, 0)];
+  return inside.length <= outside.length ? `[${inside.join("")}]` : `[^${outside.join("")}]`;
+}
+
+/** The sources of choices in which nothing is numbered. */
+const written = new WeakMap<Node, string>();
+const classes = new Map<string, string>();
+
+function setSource({ set: { only, may, source } }: NodeOf<"set">): string {
+  if (only >= 0 && only < WIDE) return spell(only);
+  const known = classes.get(source) ?? classOf(may);
+  if (classes.size < 1000) classes.set(source, known);
+  return known;
+}
+
+function quantifier({ min, max, lazy }: NodeOf<"repeat">): string {
+  const unbounded = min === 0 ? "*" : min === 1 ? "+" : `{${min},}`;
+  return (max === Infinity ? unbounded : `{${min},${max}}`) + (lazy ? "?" : "");
+}
+
+/** Writes the parts of one RegExp, left to right. */
+export class SourceWriter {
+  /** The RegExp's number for each of the tree's groups. */
+  readonly numbers = new Map<number, number>();
+  groups = 0;
+
+  write(node: Node): string {
+    if (node.kind !== "choice" || node.holds & (HAS_GROUP | HAS_ATOMIC)) return this.spell(node);
+    const source = written.get(node) ?? this.spell(node);
+    written.set(node, source);
+    return source;
+  }
+
+  private spell(node: Node): string {
+    switch (node.kind) {
+      case "set":
+        return setSource(node);
+      case "sequence":
+        return node.items.map((item) => this.write(item)).join("");
+      case "choice":
+        return `(?:${node.items.map((item) => this.write(item)).join("|")})`;
+      case "repeat": {
+        const body = this.write(node.body);
+        if (node.max === 1) return node.lazy ? `(?:|${body})` : `(?:${body}|)`;
+        return (node.body.kind === "set" ? body : `(?:${body})`) + quantifier(node);
+      }
+      case "capture":
+        this.numbers.set(node.index, ++this.groups);
+        return `(${this.write(node.body)})`;
+      case "atomic": {
+        const number = ++this.groups;
+        return `(?:(?=(${this.write(node.body)}))\\${number})`;
+      }
+      case "look":
+        return `(?${node.behind ? "<" : ""}${node.negated ? "!" : "="}${this.write(node.body)})`;
+      case "boundary":
+        return node.negated ? "\\B" : "\\b";
+      case "anchor":
+        return node.anchor.endsWith("End") ? "$" : "^";
+      default:
+        throw new Error(`a ${node.kind} has no native form`);
+    }
+  }
+}

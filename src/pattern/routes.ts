@@ -1,0 +1,94 @@
+import { compileProgram, type Program } from "./backtrack/program.ts";
+import { findAll, findFirst } from "./backtrack/search.ts";
+import { type Bound, numbersOf } from "./bind.ts";
+import { createNativeForms, type NativeForm } from "./native/form.ts";
+import { Automaton } from "./reject/automaton.ts";
+import { requirementsOf, strongestFirst } from "./reject/literals.ts";
+import { isPlain } from "./symbols.ts";
+import type { Captures, OutOfSteps, StepBudget } from "./types.ts";
+
+/** Searching a longer text for a literal can be slower than the automaton, which finds the same. */
+const MAX_LITERAL_SEARCH = 4096;
+const MAX_LITERALS = 3;
+
+/**
+ * The ways to match one pattern, each prepared when first needed. The native form, the literals and the automaton are
+ * bounded in themselves and often settle a text. The backtracker settles the rest, and it alone can run out of steps.
+ */
+export class Routes {
+  private readonly bound: Bound;
+  /** By slot: the groups that have the field's name. */
+  private readonly slots: number[][];
+  private readonly formFor: (length: number) => NativeForm | null;
+  private literals: string[] | undefined = undefined;
+  private automaton: Automaton | undefined = undefined;
+  private program: Program | undefined = undefined;
+  /** Texts in a row that did not match. It changes the order of the routes, never the answer. */
+  private misses = 0;
+
+  constructor(bound: Bound, fields: readonly string[]) {
+    this.bound = bound;
+    this.slots = fields.map((field) => numbersOf(bound.names, field));
+    this.formFor = createNativeForms(bound.root, this.slots);
+  }
+
+  match(text: string, budget: StepBudget): Captures | null | OutOfSteps {
+    let found: Captures | null | OutOfSteps | undefined = this.shortcut(text);
+    if (found === undefined) found = this.backtrack(text, budget);
+    this.misses = found === null ? Math.min(this.misses + 1, 2) : 0;
+    return found;
+  }
+
+  matchAll(text: string, budget: StepBudget, skipsTouchingEmpty: boolean): Captures[] | OutOfSteps {
+    const first = this.bound.root.shortest > 0 ? this.shortcut(text) : undefined;
+    if (first === null) return [];
+    if (first && this.rejects(text, (this.nativeForm(text) as NativeForm).end)) return [first];
+    this.program ??= compileProgram(this.bound);
+    const stepsPerResult = 16 + 4 * this.slots.length;
+    return findAll(this.program, text, budget, { collect: this.collect, stepsPerResult, skipsTouchingEmpty });
+  }
+
+  private shortcut(text: string): Captures | null | undefined {
+    const expectsMiss = this.misses === 2;
+    if (expectsMiss && this.lacksLiteral(text)) return null;
+    const rejectsFirst = expectsMiss && !this.formFor(text.length)?.exact;
+    if (rejectsFirst && this.rejects(text)) return null;
+    const found = this.nativeForm(text)?.match(text);
+    if (found !== undefined) return found;
+    return (!expectsMiss && this.lacksLiteral(text)) || (!rejectsFirst && this.rejects(text)) ? null : undefined;
+  }
+
+  nativeForm(text: string): NativeForm | null {
+    return isPlain(text) ? this.formFor(text.length) : null;
+  }
+
+  lacksLiteral(text: string): boolean {
+    if (text.length > MAX_LITERAL_SEARCH) return false;
+    this.literals ??= this.chooseLiterals();
+    for (const literal of this.literals) if (!text.includes(literal)) return true;
+    return false;
+  }
+
+  rejects(text: string, from = 0): boolean {
+    this.automaton ??= new Automaton(this.bound.root);
+    return this.automaton.rejects(text, from);
+  }
+
+  backtrack(text: string, budget: StepBudget): Captures | null | OutOfSteps {
+    this.program ??= compileProgram(this.bound);
+    return findFirst(this.program, text, budget, this.collect);
+  }
+
+  private chooseLiterals(): string[] {
+    const exact = requirementsOf(this.bound.root).filter(({ anyOf, caseless }) => anyOf.length === 1 && !caseless);
+    return [...new Set(strongestFirst(exact).flatMap(({ anyOf }) => anyOf))].slice(0, MAX_LITERALS);
+  }
+
+  private readonly collect = (text: string, spans: Int32Array): Captures =>
+    this.slots.map((groups) => {
+      for (const group of groups) {
+        if ((spans[2 * group + 1] as number) >= 0) return text.slice(spans[2 * group], spans[2 * group + 1]);
+      }
+      return undefined;
+    });
+}

@@ -1,0 +1,74 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { expect } from "vitest";
+import { compileLocator, compilePattern, createBudget, createPrefilter } from "../../src/pattern/index.ts";
+import { CompiledPattern } from "../../src/pattern/pattern.ts";
+
+const require = createRequire(import.meta.url);
+const oniguruma = require("vscode-oniguruma");
+await oniguruma.loadWASM(readFileSync(require.resolve("vscode-oniguruma/release/onig.wasm")));
+
+/** Real Oniguruma. `find` gives each group's span, or null. The constructor throws if the pattern is refused. */
+export class Oracle {
+  scanner;
+
+  constructor(source) {
+    // The dead branch turns off a search shortcut that makes Oniguruma miss `(?<=a|b ).++` in "aa".
+    this.scanner = new oniguruma.OnigScanner([`(?:${source})|(?!)`]);
+  }
+
+  find(text, from = 0) {
+    // A group that took no part has offsets beyond the text, which the wrapper would move to the text's end.
+    const string = oniguruma.createOnigString(text);
+    const convert = string.convertUtf8OffsetToUtf16.bind(string);
+    string.convertUtf8OffsetToUtf16 = (offset) => (offset >= 2 ** 31 ? offset : convert(offset));
+    const found = this.scanner.findNextMatchSync(string, from);
+    string.dispose();
+    return found?.captureIndices.map(({ start, end }) => (start > text.length ? undefined : [start, end])) ?? null;
+  }
+
+  dispose() {
+    this.scanner.dispose();
+  }
+}
+
+const OTHERS = ["ab", "b a"].map((source) => compilePattern(source, { syntax: "oniguruma" }));
+
+/**
+ * Compares every route with the oracle, and counts in `seen` the routes that gave an answer.
+ * `groups` has the oracle's group numbers for each field to keep.
+ */
+export function createChecker({ source, options, oracle, groups, seen }) {
+  const pattern = new CompiledPattern(source, options);
+  for (const field of groups.keys()) pattern.slot(field);
+  const locator = compileLocator(source, options);
+  const prefilter = createPrefilter([pattern, ...OTHERS]);
+  const count = (route) => seen.set(route, (seen.get(route) ?? 0) + 1);
+
+  return (text) => {
+    const spans = oracle.find(text);
+    const expected =
+      spans &&
+      [...groups.values()].map((numbers) => {
+        const span = numbers.map((number) => spans[number]).find(Boolean);
+        return span && text.slice(...span);
+      });
+    const same = (route, actual, wanted = expected) => {
+      count(route);
+      if (JSON.stringify(actual) === JSON.stringify(wanted)) return;
+      expect(actual, `${route}: ${JSON.stringify(source)} on ${JSON.stringify(text)}`).toEqual(wanted);
+    };
+    const { routes } = pattern;
+    same(spans ? "match" : "miss", pattern.match(text, createBudget()));
+    same("backtracker", routes.backtrack(text, createBudget()));
+    same("locator", locator.first(text, createBudget())?.groups[0] ?? null, spans?.[0] ?? null);
+    same("matchAll", pattern.matchAll(text, createBudget())[0] ?? null);
+    const form = routes.nativeForm(text);
+    const native = form?.match(text);
+    if (native !== undefined) same(form.exact ? "native" : "committed", native);
+    if (routes.lacksLiteral(text)) same("literals", null);
+    if (routes.rejects(text)) same("automaton", null);
+    if (prefilter.scan(text)[0] === 0) same("prefilter", null);
+    return spans !== null;
+  };
+}
