@@ -1,4 +1,4 @@
-import { type Context, Hono } from "hono";
+import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { createIntake, type Intake, type Protocol, refuse } from "../ingest/index.ts";
 import { BatchError } from "../ingest/types.ts";
 import { own, ownIncrements } from "../metrics/own.ts";
@@ -36,8 +36,21 @@ async function countBatch(intake: Intake, pipeline: Pipeline, isProven: boolean)
   return intake.success({ ...batch.counts, duplicate });
 }
 
+/** Vercel may ask for a code in the endpoint's answers before it creates a drain. */
+function proveOwnership(code: string): MiddlewareHandler {
+  return async (context, next) => {
+    if (!isRoute(splitPipelinePath(context.req.path).route, "/webhook")) return next();
+    if (context.req.method === "GET" || context.req.method === "HEAD") context.res = context.json({ status: "ok" });
+    else await next();
+    context.header("x-vercel-verify", code);
+  };
+}
+
 export function createIngestRoutes(service: Service, readBody: BodyReader = (context) => context.req.raw.body): Hono {
-  return new Hono().on(["POST", "PUT"], "*", async (context, next) => {
+  const routes = new Hono();
+  const vercelCode = service.secrets("LOGTALLY_VERCEL_VERIFY");
+  if (vercelCode) routes.use(proveOwnership(vercelCode));
+  return routes.on(["POST", "PUT"], "*", async (context, next) => {
     const request = context.req.raw;
     const { name, route } = splitPipelinePath(context.req.path);
     const standard = PROTOCOLS.find(([path]) => isRoute(route, path))?.[1];

@@ -24,7 +24,9 @@ export async function readBody(input: ByteReader, protocol: Protocol, headers: H
   if (type.startsWith(SHIP_CONTENT_TYPE)) return readShipped(openText(), batch);
 
   if (settings.format === "auto") {
-    if (isMsgpack(head, type.includes("msgpack"))) return readMsgpack(input, batch);
+    const isPacked = type.includes("msgpack");
+    // Text in Shift JIS can begin like a map.
+    if ((isPacked || !type.includes("charset")) && isMsgpack(head, isPacked)) return readMsgpack(input, batch);
     if (isLogplex(head, type.includes("logplex"))) return readLogplex(input, batch, headers.get("logplex-drain-token"));
     const pushed = sniffProtobuf(head);
     if (pushed === "otlp") sender.name = pushed;

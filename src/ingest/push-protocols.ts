@@ -21,7 +21,7 @@ const JSON_FORMS = { otlp: { envelope: otlp, list: "resourceLogs" }, loki: { env
 
 /** Which of the two a protobuf body sent to the webhook is. A Loki stream opens with its labels, as `{…}`. */
 export function sniffProtobuf(head: Uint8Array): PushProtocol | undefined {
-  if (head[0] !== 0x0a) return isSnappyProtobuf(head) ? "loki" : undefined;
+  if (head[0] !== 0x0a) return isSnappyProtobuf(head) && !sniffUtf16(head) ? "loki" : undefined;
   const outer = varintAt(head, 1);
   const inner = outer && varintAt(head, outer.end + 1);
   if (!outer || !inner || inner.value >= outer.value || !hasControlBytes(head) || sniffUtf16(head)) return undefined;
@@ -38,7 +38,7 @@ export async function readPush(
 ): Promise<void> {
   if (head.length === 0) return;
   const isJson = sniffUtf16(head) !== undefined || (/^\s*[{[]/.test(utf8.decode(head)) && !hasControlBytes(head));
-  batch.sender.protobuf = !isJson;
+  if (isJson || head[0] === 0x0a) batch.sender.protobuf = !isJson;
   if (isJson) return readJson(protocol, new TextCursor(readText(input, head, "")), batch);
   if (protocol === "otlp") return readContainer(input, Infinity, OTLP_REQUEST, batch);
   const isExpanded = head[0] === 0x0a;

@@ -138,6 +138,13 @@ describe("Vercel signatures", () => {
     expect((await client.samples()).logtally_batches_lost_total ?? 0).toBe(0);
   });
 
+  test("the ownership code is in the webhook's answers", async () => {
+    const { client } = await start(AUTH, { env: { LOGTALLY_VERCEL_VERIFY: "code" } });
+    for (const response of [await client.send("/webhook"), await client.post("hit")]) {
+      expect([response.status, response.headers.get("x-vercel-verify")]).toEqual([200, "code"]);
+    }
+  });
+
   test("nothing is admitted while the secret is unset", async () => {
     expect(await (await start(AUTH)).post("hit", signed("hit", ""))).toBe(401);
   });

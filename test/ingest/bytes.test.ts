@@ -128,6 +128,12 @@ describe("characters", () => {
     for (const sizes of [[65536], [1]]) expect((await decode(body, { type, sizes })).lines).toEqual(["café", "naïve"]);
   });
 
+  test("text that begins like a binary format is still text", async () => {
+    expect((await decode(Buffer.from("\ufeffa\nb", "utf16le"))).lines).toEqual(["a", "b"]);
+    const type = "text/plain; charset=shift_jis";
+    expect((await decode(Uint8Array.of(0x82, 0xa0, 0x61), { type })).lines).toEqual(["あa"]);
+  });
+
   test("invalid UTF-8 is replaced, and a run of NULs does not make a log binary", async () => {
     const body = Buffer.from("a\xff\xe2\x82\nb\0\0\0c\n\xf0\x9f", "latin1");
     expect((await decode(body)).lines).toEqual(["a\ufffd\ufffd", "b\0\0\0c", "\ufffd"]);

@@ -1,6 +1,9 @@
 import { BatchError } from "../types.ts";
 import { ByteReader } from "./reader.ts";
 
+const SMALL_BODY_BYTES = 8 * 1024;
+const READ_BYTES = 64 * 1024;
+
 /** A request's body, read within the limit on its size. */
 export class Wire {
   readonly reader: ByteReader = new ByteReader(() => this.#pull());
@@ -10,8 +13,10 @@ export class Wire {
 
   constructor(body: AsyncIterable<Uint8Array> | null, headers: Headers, limit: number) {
     this.#limit = limit;
-    this.#admit(Number(headers.get("content-length")));
-    this.#chunks = body?.[Symbol.asyncIterator]();
+    const declared = headers.get("content-length");
+    this.#admit(Number(declared));
+    const isLarge = declared === null || Number(declared) > SMALL_BODY_BYTES;
+    this.#chunks = (isLarge && inLargeChunks(body)) || body?.[Symbol.asyncIterator]();
   }
 
   /** Reads what is left and drops it. */
@@ -45,4 +50,27 @@ export class Wire {
     if (size > this.#limit)
       throw new BatchError("too_large", `the body is larger than the limit of ${this.#limit} bytes`);
   }
+}
+
+/**
+ * By itself workerd hands over 4 KiB at a time, in buffers that only a full garbage collection frees. Reading into one
+ * buffer and copying out of it takes less time and less memory.
+ */
+function inLargeChunks(body: AsyncIterable<Uint8Array> | null): AsyncIterator<Uint8Array> | undefined {
+  if (!(body instanceof ReadableStream)) return undefined;
+  let reader: ReadableStreamBYOBReader;
+  try {
+    reader = body.getReader({ mode: "byob" });
+  } catch {
+    return undefined;
+  }
+  let buffer = new ArrayBuffer(READ_BYTES);
+  return {
+    async next() {
+      const { value, done } = await reader.read(new Uint8Array(buffer));
+      if (done) return { done, value: undefined };
+      buffer = value.buffer;
+      return { value: value.slice() };
+    },
+  };
 }

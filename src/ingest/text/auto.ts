@@ -15,6 +15,7 @@ import { trim } from "./strings.ts";
 const GLANCE = 1024;
 const OPENS_OBJECT = /^\{\s*("|\})/;
 const OPENS_PRETTY_OBJECT = /^\{[ \t\r]*\n\s*"/;
+const MAY_FOLLOW_OBJECT = /^[ \t\r]*(,[ \t\r]*)?($|\n|\{\s*["}])/;
 const MAY_OPEN_ARRAY = /^\[\s*([[\]{"]|$|(-?\d[\d.eE+-]*|true|false|null)\s*[,\]])/;
 const OPENS_RECORDS = /^\[\s*(\{\s*("|\}\s*,|$)|"[^"\n]*"\s*,\s*["{])/;
 
@@ -28,8 +29,8 @@ class AutoReader {
   readonly #batch: Batch;
   readonly #labelledJson: boolean;
   readonly #judge: LineJudge;
-  /** A search for an object's end failed here. Starting others before it would take quadratic time. */
-  #searchedTo = 0;
+  /** Characters searched in vain for the ends of objects. Unchecked, such searches would take quadratic time. */
+  #wasted = 0;
   #damaged = 0;
 
   constructor(cursor: TextCursor, batch: Batch, labelledJson: boolean) {
@@ -42,7 +43,7 @@ class AutoReader {
   async read(): Promise<void> {
     const cursor = this.#cursor;
     const judge = this.#judge;
-    const window = this.#batch.window;
+    const { window } = this.#batch;
     await cursor.skipSpace();
     while (cursor.text[cursor.at] === "[" && (await this.#readArray())) await cursor.skipSpace();
 
@@ -61,7 +62,8 @@ class AutoReader {
         const value = !isLong && line.charCodeAt(line.length - 1) === 0x7d ? parseJson(line) : undefined;
         if (value === undefined) {
           cursor.at = text.indexOf("{", at);
-          if (!(await this.#readObjects(isLong ? undefined : line.length))) triedAt = cursor.position;
+          await this.#readObjects(isLong ? undefined : cursor.position + line.length);
+          triedAt = cursor.position;
           continue;
         }
         cursor.at = found === -1 ? end : end + 1;
@@ -119,48 +121,50 @@ class AutoReader {
     return isAlone && items.every((item) => typeof item === "string");
   }
 
-  /** For a line that opens with a brace and is not one whole object. False if the cursor is left at a mere line. */
-  async #readObjects(lineLength: number | undefined): Promise<boolean> {
+  /** For a line that opens with a brace but is not one whole object. Whatever it leaves of that line is a line. */
+  async #readObjects(lineEnd: number | undefined): Promise<void> {
     const cursor = this.#cursor;
-    const judge = this.#judge;
-    // In a text log, a dump that spans lines is lines.
-    const maySpanLines = judge.texts === 0 && cursor.position >= this.#searchedTo;
-    for (let isFirst = true; ; isFirst = false) {
-      const glance = await cursor.peek(GLANCE);
-      if (isFirst && !OPENS_OBJECT.test(glance)) return false;
-      const seen = await this.#peekObject(isFirst && !maySpanLines ? lineLength : undefined);
-      const value = seen.source === undefined ? undefined : parseJson(seen.source);
-      if (seen.source === undefined && seen.why === "large") {
-        judge.sawObject();
-        await readLargeObject(cursor, this.#batch, { mayEndWithLine: lineLength === undefined });
-      } else if (seen.source !== undefined && value !== undefined) {
-        if (isFirst && !/^[ \t\r]*,?[ \t\r]*($|\n|\{\s*["}])/.test(await this.#after(seen.source))) return false;
-        cursor.at += seen.source.length;
-        await this.#object(value as JsonObject, seen.source);
-      } else if (maySpanLines && OPENS_PRETTY_OBJECT.test(glance)) {
-        await this.#skipDamaged(glance, seen);
-      } else if (
-        seen.source !== undefined &&
-        !seen.source.includes("\n") &&
-        (await this.#after(seen.source))[0] === "{"
-      ) {
-        await this.#skipDamaged(glance, seen);
-      } else {
-        const scanned = seen.source === undefined ? seen.scanned : seen.source.length;
-        this.#searchedTo = Math.max(this.#searchedTo, cursor.position + scanned);
-        return false;
-      }
+    for (let isFirst = true; await this.#readObject(isFirst, lineEnd); isFirst = false) {
       if ((await cursor.skipSpace({ withinLine: true })) === ",") cursor.at++;
-      if ((await cursor.skipSpace({ withinLine: true })) !== "{") return true;
+      if ((await cursor.skipSpace({ withinLine: true })) !== "{") return;
     }
   }
 
-  /** With a line's length, looks no further than that line. */
-  async #peekObject(lineLength: number | undefined): Promise<Sighting> {
-    if (lineLength === undefined) return peekValue(this.#cursor, this.#batch.window);
-    const line = this.#cursor.text.slice(this.#cursor.at, this.#cursor.at + lineLength);
+  /** False, with nothing consumed, if no object is at the cursor. `lineEnd` is unknown for a line that is too long. */
+  async #readObject(isFirst: boolean, lineEnd: number | undefined): Promise<boolean> {
+    const cursor = this.#cursor;
+    const { window } = this.#batch;
+    const glance = await cursor.peek(GLANCE);
+    if (isFirst && !OPENS_OBJECT.test(glance)) return false;
+    // In a text log, a dump that spans lines is lines.
+    const maySpanLines = this.#judge.texts === 0 && this.#wasted < cursor.position + window;
+    const seen = maySpanLines || lineEnd === undefined ? await peekValue(cursor, window) : this.#peekUpTo(lineEnd);
+    if (seen.source === undefined && seen.why === "large") {
+      this.#judge.sawObject();
+      await readLargeObject(cursor, this.#batch, { mayEndWithLine: lineEnd === undefined });
+      return true;
+    }
+    const { source = "" } = seen;
+    const value = source === "" ? undefined : parseJson(source);
+    const after = await this.#after(source);
+    if (value !== undefined && (!isFirst || MAY_FOLLOW_OBJECT.test(after))) {
+      cursor.at += source.length;
+      await this.#object(value as JsonObject, source);
+      return true;
+    }
+    this.#wasted += seen.source === undefined ? seen.scanned : source.length;
+    const isPretty = maySpanLines && OPENS_PRETTY_OBJECT.test(glance);
+    const isInRun = source !== "" && !source.includes("\n") && after.startsWith("{");
+    if (value !== undefined || !(isPretty || isInRun)) return false;
+    await this.#skipDamaged(glance, seen);
+    return true;
+  }
+
+  #peekUpTo(position: number): Sighting {
+    const cursor = this.#cursor;
+    const line = cursor.text.slice(cursor.at, cursor.at + Math.max(0, position - cursor.position));
     const end = new JsonScanner().scan(line, 0);
-    return end < 0 ? { why: "broken", scanned: lineLength } : { source: line.slice(0, end) };
+    return end < 0 ? { why: "broken", scanned: 0 } : { source: line.slice(0, end) };
   }
 
   async #skipDamaged(glance: string, seen: Sighting): Promise<void> {
