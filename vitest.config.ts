@@ -26,7 +26,15 @@ export default defineConfig({
             },
           }),
         ],
-        test: { name: "workerd", include: ["test/workerd/**/*.test.ts"], ...patience },
+        test: {
+          name: "workerd",
+          include: ["test/workerd/**/*.test.ts"],
+          // Its CommonJS files require each other in a circle, which only a bundler gets right here.
+          deps: {
+            optimizer: { ssr: { enabled: true, include: ["@datadog/sketches-js/dist/ddsketch/mapping/index.js"] } },
+          },
+          ...patience,
+        },
       },
       {
         test: { name: "interop", include: ["test/interop/**/*.test.ts"], testTimeout: 600_000, hookTimeout: 600_000 },

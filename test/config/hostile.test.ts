@@ -81,7 +81,7 @@ function mangled(sources: string[]) {
     );
 }
 
-test("a mangled config loads and survives rewriting, or is refused with lines and hints", () => {
+test("a mangled config loads and survives rewriting, or is refused with lines and hints", async () => {
   const names = ["v1-four-types", "stream-four-types", "v3-yaml-scalars"];
   const sources = [...names.map((name) => `test/fixtures/conformance/${name}/config.yml`), "test/config/every-key.yml"];
   const property = fc.property(mangled(sources.map(repositoryFile)), (source) => {
@@ -95,7 +95,7 @@ test("a mangled config loads and survives rewriting, or is refused with lines an
       expect(line >= 1 && line <= source.split("\n").length && Boolean(hint)).toBe(true);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 200 });
+  await fc.assert(property, { seed: 1, numRuns: 200 });
 }, 60_000);
 
 /** True if the quick reader took the text. */
@@ -114,7 +114,7 @@ test("the quick reader takes most configs, and gives the yaml package's tree", (
   expect(taken.length).toBeGreaterThan(sampleConfigs.length * 0.9);
 });
 
-test("the quick reader never disagrees with the yaml package", () => {
+test("the quick reader never disagrees with the yaml package", async () => {
   const sources = [
     "a:\n- b: c d\n  e:\n    - 'f''g' # h\n    - [i, -1, {j: \"k\\n\"}]\n  l:\nm: n:o#p\n",
     "---\n# a\n'b': {c: d, e: []}\nf:\n  - - g\n    - h\n",
@@ -123,6 +123,6 @@ test("the quick reader never disagrees with the yaml package", () => {
   const property = fc.property(mangled(sources), (source) => {
     taken += Number(readersAgree(source));
   });
-  fc.assert(property, { seed: 1, numRuns: 5000 });
+  await fc.assert(property, { seed: 1, numRuns: 5000 });
   expect(taken).toBeGreaterThan(500);
 }, 60_000);

@@ -32,7 +32,7 @@ metrics:
 `);
 });
 
-test("any text survives", () => {
+test("any text survives", async () => {
   const piece = fc.constantFrom(
     ..."\n\r\t '\"\\#:-~é😀\0\u0085\u2028\uFEFF\uD800",
     "null",
@@ -48,7 +48,7 @@ test("any text survives", () => {
     const again = load(toNativeYaml(config)).config;
     expect([again.metrics[0].help, again.tests[0].input]).toEqual([text, [text]]);
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
 test.each([

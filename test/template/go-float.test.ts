@@ -49,15 +49,15 @@ test.each([
   [Number.NaN, "NaN"],
 ])("spells %s as %s", (value, text) => expect(formatGoFloat(value)).toBe(text));
 
-test("reads back every spelling", () => {
-  fc.assert(
+test("reads back every spelling", async () => {
+  await fc.assert(
     fc.property(fc.double(), (value) => Object.is(parseGoFloat(formatGoFloat(value)), value)),
     { seed: 1, numRuns: 2000 },
   );
 });
 
-test("reads plain decimals to the nearest double", () => {
-  fc.assert(
+test("reads plain decimals to the nearest double", async () => {
+  await fc.assert(
     fc.property(fc.stringMatching(/^-?\d{1,9}\.\d{0,9}$/), (text) => Object.is(parseGoFloat(text), Number(text))),
     { seed: 1, numRuns: 2000 },
   );

@@ -98,7 +98,7 @@ test.each([
   [`{{${"(".repeat(9000)}1${")".repeat(9000)}}}`, "levels deep"],
 ])("mistake %#", (source, message) => expect(mistake(source).message).toContain(message));
 
-test("any source compiles or is a TemplateError, and then renders or is a RenderFailure", () => {
+test("any source compiles or is a TemplateError, and then renders or is a RenderFailure", async () => {
   const atoms = '. .a .extra .extra.l .extra.m.k .extra.no $ $x 0 2 -1 1.5 nil true "a" "%d%[9]*q" "2006"'.split(" ");
   const names = "eq ne lt and or not add divide index len slice gsub base timestamp print printf js urlquery".split(
     " ",
@@ -141,6 +141,6 @@ test("any source compiles or is a TemplateError, and then renders or is a Render
       }
     });
   });
-  fc.assert(property, { seed: 1, numRuns: 3000 });
+  await fc.assert(property, { seed: 1, numRuns: 3000 });
   expect(rendered).toBeGreaterThan(1000);
 });

@@ -39,10 +39,10 @@ test.each([
   ["%[3]d %*d %", '"x" 1', "%!d(BADINDEX) %!(BADWIDTH)1 %!(NOVERB)"],
 ])("%s", (format, args, expected) => expect(text(`{{printf "${format}" ${args}}}`, fields)).toBe(expected));
 
-test("%e, %g and %x keep every bit", () => {
+test("%e, %g and %x keep every bit", async () => {
   const property = fc.property(fc.double({ noNaN: true }).filter(Boolean), (n) => {
     const spellings = text('{{$n := add .n 0}}{{printf "%.16e %g %.17g %x %.400f" $n $n $n $n $n}}', { n });
     expect(spellings.split(" ").map(parseGoFloat)).toEqual([n, n, n, n, n]);
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
 });

@@ -50,9 +50,9 @@ test("one template reads changing texts and layouts", () => {
   expect([days("2006 1", "1970 2"), days("2006 2", "1970 2"), days("2006 2", "1970 3")]).toEqual([31, 1, 2]);
 });
 
-test("whole seconds are exact", () => {
+test("whole seconds are exact", async () => {
   const property = fc.property(fc.integer({ min: -2e9, max: 9e9 }), (seconds) => {
     expect(read("Mon, 02 Jan 2006 15:04:05 MST", new Date(seconds * 1000).toUTCString())).toBe(seconds);
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
 });
