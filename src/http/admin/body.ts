@@ -1,4 +1,5 @@
 import { HTTPException } from "hono/http-exception";
+import type * as z from "zod/mini";
 import { joinParts } from "../../store/sql/database.ts";
 
 const MOST_BYTES = 4 * 1024 * 1024;
@@ -14,4 +15,29 @@ export async function readAdminBody(request: Request): Promise<Uint8Array> {
     chunks.push(chunk);
   }
   return joinParts(chunks);
+}
+
+/** Throws a 422 that names each field at fault. */
+export function parseFields<Value>(schema: z.ZodMiniType<Value>, fields: unknown, what: string): Value {
+  const parsed = schema.safeParse(fields);
+  if (parsed.success) return parsed.data;
+  const faults = parsed.error.issues.map((issue) => {
+    const subject = issue.path.length > 0 ? `"${issue.path.join(".")}"` : "it";
+    if (issue.code === "invalid_type") return `${subject} must be of type ${issue.expected}`;
+    if (issue.code === "too_big") return `${subject} is over its limit of ${issue.maximum}`;
+    if (issue.code === "too_small") return `${subject} is under its least of ${issue.minimum}`;
+    return `${subject} is not valid`;
+  });
+  throw new HTTPException(422, { message: `${what} does not fit: ${faults.slice(0, 10).join("; ")}` });
+}
+
+export async function readJsonBody<Value>(request: Request, schema: z.ZodMiniType<Value>): Promise<Value> {
+  const text = new TextDecoder().decode(await readAdminBody(request));
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    throw new HTTPException(422, { message: "the body must be a JSON object, as /api/v1/openapi.json describes" });
+  }
+  return parseFields(schema, json, "the body");
 }

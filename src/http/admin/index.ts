@@ -3,6 +3,7 @@ import type { Service } from "../../pipelines/service.ts";
 import { refusal } from "../auth.ts";
 import { errorResponse } from "../errors.ts";
 import { createConfigRoutes } from "./config-routes.ts";
+import { createTrialRoutes } from "./trial-routes.ts";
 
 /** Everything under `/api/v1`. */
 export function createAdminRoutes(service: Service): Hono {
@@ -16,5 +17,6 @@ export function createAdminRoutes(service: Service): Hono {
     return undefined;
   });
   routes.route("/", createConfigRoutes(service));
+  routes.route("/", createTrialRoutes(service));
   return routes;
 }

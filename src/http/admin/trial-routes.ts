@@ -1,0 +1,37 @@
+import { Hono } from "hono";
+import { loadConfig } from "../../config/index.ts";
+import { BatchError } from "../../ingest/types.ts";
+import type { Service } from "../../pipelines/service.ts";
+import { createEngine } from "../../rules/engine.ts";
+import { runRuleTests } from "../../rules/rule-tests.ts";
+import { outlineOf } from "../../workbench/outline.ts";
+import { type Trial, trialRequest } from "../../workbench/schemas/trial.ts";
+import { runTrial } from "../../workbench/trial/index.ts";
+import { errorResponse } from "../errors.ts";
+import { readJsonBody } from "./body.ts";
+import { refuseRules } from "./config-routes.ts";
+
+const MOST_FAILED_TESTS = 100;
+
+/** Routes that store nothing. */
+export function createTrialRoutes({ readImport }: Service): Hono {
+  const routes = new Hono();
+
+  routes.post("/test", async (context) => {
+    const { config, ...request } = await readJsonBody(context.req.raw, trialRequest);
+    const loaded = loadConfig(config, { readImport, lint: true });
+    if (!loaded.ok) return refuseRules(loaded);
+    const engine = createEngine(loaded.config);
+    const failedTests = runRuleTests(engine).slice(0, MOST_FAILED_TESTS);
+    try {
+      const result = await runTrial(engine, request);
+      const outline = outlineOf(engine);
+      return Response.json({ ...result, warnings: loaded.warnings, failedTests, outline } satisfies Trial);
+    } catch (error) {
+      if (!(error instanceof BatchError)) throw error;
+      return errorResponse(error.kind === "too_large" ? 413 : 422, `the input cannot be read: ${error.message}`);
+    }
+  });
+
+  return routes;
+}

@@ -1,0 +1,16 @@
+import type { Engine } from "../rules/engine.ts";
+import type { Outline } from "./schemas/trial.ts";
+
+const MOST_PARSERS = 200;
+const MOST_FIELDS = 200;
+
+/** What rules define, for forms and completion. */
+export function outlineOf({ config, manifest, program }: Engine): Outline {
+  return {
+    dialect: config.dialect,
+    metrics: manifest.families.filter((spec) => !spec.own).map(({ name, type }) => ({ name, type })),
+    parsers: [...program().parsers.values()]
+      .slice(0, MOST_PARSERS)
+      .map(({ name, fields }) => ({ name, fields: fields.names.slice(0, MOST_FIELDS) })),
+  };
+}

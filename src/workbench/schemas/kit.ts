@@ -1,0 +1,35 @@
+import * as z from "zod/mini";
+
+// Exported schemas are lazy, so that importing them costs a cold start nothing.
+
+export function about<Schema extends z.ZodMiniType>(schema: Schema, description: string): Schema {
+  z.globalRegistry.add(schema, { description });
+  return schema;
+}
+
+export const text = (description: string) => about(z.string(), description);
+export const whole = (description: string) => about(z.int(), description);
+export const flag = (description: string) => about(z.boolean(), description);
+export const time = () => about(z.number(), "Unix milliseconds.");
+export const metricType = () => z.enum(["counter", "gauge", "histogram", "summary"]);
+
+export const problem = z.lazy(() =>
+  z.object({
+    message: z.string(),
+    hint: z.optional(text("The suggested fix.")),
+    line: whole("From 1."),
+    column: z.optional(whole("From 1.")),
+    file: z.optional(text("Set when the line is in an imported file.")),
+  }),
+);
+export type Problem = z.infer<typeof problem>;
+
+export const failure = z.lazy(() =>
+  z.object({
+    error: text("The cause."),
+    errors: z.optional(about(z.array(problem), "Every mistake in the rules.")),
+    warnings: z.optional(z.array(problem)),
+    version: z.optional(whole("With 412: the latest version.")),
+  }),
+);
+export type Failure = z.infer<typeof failure>;

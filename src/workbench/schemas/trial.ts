@@ -1,0 +1,89 @@
+import * as z from "zod/mini";
+import { about, flag, metricType, problem, text, whole } from "./kit.ts";
+
+export const trialRequest = z.lazy(() =>
+  z.object({
+    config: text("Rules, as YAML or JSON in any dialect."),
+    input: text("Log lines, or any text body that the webhook takes."),
+    explain: z.optional(text("A metric whose misses are explained on every line, not only on unmatched ones.")),
+    logfile: z.optional(text("The file that the lines are said to come from, for rules with a path.")),
+  }),
+);
+export type TrialRequest = z.infer<typeof trialRequest>;
+
+const capture = z.lazy(() =>
+  z.object({
+    name: z.string(),
+    value: z.string(),
+    start: z.optional(whole("A UTF-16 index into the line. Absent when the capture is from another field.")),
+    end: z.optional(z.int()),
+  }),
+);
+export type Capture = z.infer<typeof capture>;
+
+const effect = z.lazy(() =>
+  z.object({
+    metric: z.string(),
+    action: z.enum(["add", "set", "observe", "delete", "start", "end"]),
+    labels: z.record(z.string(), z.string()),
+    value: z.optional(text("Spelt as in an exposition.")),
+  }),
+);
+export type Effect = z.infer<typeof effect>;
+
+const progress = z.lazy(() =>
+  z.object({
+    pattern: text("The rule's pattern or, inside an alias, the alias's definition."),
+    within: about(z.array(z.string()), "The aliases that lead to `pattern`, outermost first."),
+    pieceStart: whole("The piece of `pattern` that failed."),
+    pieceEnd: z.int(),
+    subject: z.optional(text("What the pattern read, if not the line.")),
+    start: whole("The part of the text that matched before it."),
+    end: z.int(),
+  }),
+);
+export type Progress = z.infer<typeof progress>;
+
+const miss = z.lazy(() =>
+  z.object({
+    rule: text("The metric, or the parser that it comes from, that did not take the line."),
+    kind: z.enum(["metric", "parser"]),
+    reason: z.string(),
+    progress: z.optional(progress),
+  }),
+);
+export type Miss = z.infer<typeof miss>;
+
+const lineResult = z.lazy(() =>
+  z.object({
+    line: text("The record's text. A very long one is cut."),
+    status: z.enum(["matched", "unmatched", "failed", "rejected"]),
+    matches: about(z.array(effect), "What the line did to each metric."),
+    captures: z.array(capture),
+    errors: z.array(z.object({ metric: z.optional(z.string()), reason: z.string() })),
+    misses: about(z.array(miss), "Why rules did not take the line, the nearest first."),
+  }),
+);
+export type LineResult = z.infer<typeof lineResult>;
+
+export const outline = z.lazy(() =>
+  z.object({
+    dialect: z.string(),
+    metrics: z.array(z.object({ name: z.string(), type: metricType() })),
+    parsers: z.array(z.object({ name: z.string(), fields: z.array(z.string()) })),
+  }),
+);
+export type Outline = z.infer<typeof outline>;
+
+export const trial = z.lazy(() =>
+  z.object({
+    lines: z.array(lineResult),
+    metrics: text("The rules' metrics after these lines, in Prometheus's text format."),
+    counts: z.object({ lines: z.int(), matched: z.int(), rejected: z.int() }),
+    truncated: flag("A limit was reached: later lines were not tried, or later metrics are not shown."),
+    warnings: z.array(problem),
+    failedTests: about(z.array(problem), "The config's own tests that fail. They would stop it being saved."),
+    outline,
+  }),
+);
+export type Trial = z.infer<typeof trial>;

@@ -1,0 +1,56 @@
+import { type Located, OUT_OF_STEPS } from "../../pattern/types.ts";
+import type { MetricRule } from "../../rules/metric-rule.ts";
+import type { SharedPattern } from "../../rules/patterns.ts";
+import type { Program } from "../../rules/program.ts";
+import type { Capture } from "../schemas/trial.ts";
+import { clip } from "../text.ts";
+import type { Allowance } from "./allowance.ts";
+import type { Stage } from "./stages.ts";
+
+const MOST_CAPTURES = 100;
+const LONGEST_VALUE = 200;
+
+/** Where the captures of the rules that have just taken a line lie in it. The engine itself keeps only their text. */
+export function locateCaptures(
+  { pool, scope }: Program,
+  taken: [rule: MetricRule, stages: Stage[]][],
+  allowance: Allowance,
+): Capture[] {
+  const captures = new Map<string, Capture>();
+  const known = new Map<SharedPattern, { text: string; found: Located[] }>();
+
+  function locate(pattern: SharedPattern, text: string, everywhere: boolean): Located[] {
+    const earlier = known.get(pattern);
+    if (earlier?.text === text && !everywhere) return earlier.found.slice(0, 1);
+    allowance.read(text);
+    const result = pool.locator(pattern)[everywhere ? "all" : "first"](text, scope.budget);
+    const found = result === OUT_OF_STEPS || result === null ? [] : [result].flat();
+    known.set(pattern, { text, found });
+    return found;
+  }
+
+  for (const [{ config }, stages] of taken) {
+    const starts = new Map<string, number | undefined>();
+    for (const { selection, selector, parser } of stages) {
+      const { patterns, subject } = selector.main.matcher;
+      const text = subject ? subject(scope) : scope.line;
+      if (text === undefined || allowance.spent) continue;
+      const offset = text === scope.line ? 0 : starts.get(selection.field?.replace(/^\./, "") ?? "");
+      const others = parser ? [] : [config.span?.startMatch ?? [], config.deleteMatch ?? []].flat();
+      const everywhere = !parser && config.matchAll;
+      for (const pattern of [...patterns, ...others.map((source) => pool.get(source, config.syntax, false))]) {
+        const found = locate(pattern, text, everywhere);
+        for (const [name, range] of found.slice(0, MOST_CAPTURES).flatMap(({ named }) => [...named])) {
+          if (!range) continue;
+          const value = clip(text.slice(...range), LONGEST_VALUE);
+          const place = offset === undefined ? undefined : { start: offset + range[0], end: offset + range[1] };
+          starts.set(name, place?.start);
+          if (captures.size < MOST_CAPTURES)
+            captures.set(`${name} ${place?.start} ${value}`, { name, value, ...place });
+        }
+        if (found.length > 0 && !everywhere) break;
+      }
+    }
+  }
+  return [...captures.values()];
+}

@@ -1,0 +1,23 @@
+import type { IngestSettings } from "../../config/types.ts";
+import { parseObject } from "../../ingest/emitter.ts";
+import { createIntake, createLineDecoder, type EventSink } from "../../ingest/index.ts";
+
+/** Formats that take one record for each request make sense of pasted text only line by line. */
+function isOneBody(input: string, { format, separator }: IngestSettings): boolean {
+  if (format === "text_single") return false;
+  if (format === "text_bulk") return input.includes(separator);
+  if (format === "json_single") return parseObject(input.trim()) !== undefined;
+  return format !== "json_bulk" || input.trimStart().startsWith("[");
+}
+
+/** Decodes pasted text as the webhook would. Throws `BatchError` where the webhook would refuse it. */
+export async function feed(input: string, settings: IngestSettings, sink: EventSink): Promise<void> {
+  if (input === "") return;
+  if (isOneBody(input, settings)) {
+    const { body } = new Response(input);
+    await createIntake({ protocol: "webhook", headers: new Headers(), body }, settings).decode(sink);
+    return;
+  }
+  const decode = createLineDecoder(settings);
+  for (const [line] of input.matchAll(/[^\r\n][^\n]*/g)) decode(line, sink);
+}

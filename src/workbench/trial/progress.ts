@@ -1,0 +1,60 @@
+import { parsePattern } from "../../pattern/grok.ts";
+import { createLibrary, explainMismatch, OUT_OF_STEPS, PatternError } from "../../pattern/index.ts";
+import type { SharedPattern } from "../../rules/patterns.ts";
+import type { Program } from "../../rules/program.ts";
+import type { Progress } from "../schemas/trial.ts";
+import type { Allowance } from "./allowance.ts";
+
+const DEEPEST_ALIAS = 4;
+const LONGEST_TEXT = 4096;
+const LONGEST_PATTERN = 4096;
+/** An explanation bisects the pattern, so it searches the text several times. */
+const SEARCHES_PER_EXPLANATION = 8;
+
+/** How far a pattern got on a text that it does not match, or undefined if finding out would cost too much. */
+export type ProgressFinder = (pattern: SharedPattern, text: string) => Progress | undefined;
+
+export function createProgressFinder({ config, pool, scope }: Program, allowance: Allowance): ProgressFinder {
+  const library = createLibrary(config.patterns);
+  const isSequence = (source: string): boolean =>
+    parsePattern(source, { syntax: "grok", library }).branches.length === 1;
+
+  /** No leading part of a pattern costs more than the whole one failing, so that is what the shared budget pays. */
+  function afford(pattern: SharedPattern, text: string): boolean {
+    if (allowance.explanations <= 0 || scope.budget.reserve <= 0) return false;
+    if (text.length > LONGEST_TEXT || pattern.source.length > LONGEST_PATTERN) return false;
+    const before = scope.budget.reserve;
+    const result = pool.locator(pattern).first(text, scope.budget);
+    scope.budget.reserve -= (before - scope.budget.reserve) * SEARCHES_PER_EXPLANATION * DEEPEST_ALIAS;
+    return result !== OUT_OF_STEPS;
+  }
+
+  /** Goes inside a failing alias, since "%{COMBINEDAPACHELOG} failed" tells nobody anything. */
+  function explain({ source, syntax }: SharedPattern, text: string): Progress | undefined {
+    let best: Progress | undefined;
+    let [before, pattern, within] = ["", source, [] as string[]];
+    while (within.length <= DEEPEST_ALIAS && pattern.length <= LONGEST_PATTERN) {
+      allowance.explanations--;
+      allowance.read(text, SEARCHES_PER_EXPLANATION);
+      const { start, end, ...piece } = explainMismatch(before + pattern, { syntax, library }, text);
+      const [pieceStart, pieceEnd] = [piece.pieceStart - before.length, piece.pieceEnd - before.length];
+      if (pieceStart < 0 || pieceStart === pieceEnd) break;
+      if (!best || (pieceStart > 0 && end > best.end)) best = { pattern, within, pieceStart, pieceEnd, start, end };
+      const alias = /^%\{([\w.-]+)(?::[^}]*)?\}$/.exec(pattern.slice(pieceStart, pieceEnd))?.[1];
+      const definition = alias && syntax === "grok" ? library.get(alias) : undefined;
+      if (!alias || !definition || !isSequence(pattern) || !isSequence(definition)) break;
+      [before, pattern, within] = [before + pattern.slice(0, pieceStart), definition, [...within, alias]];
+    }
+    return best;
+  }
+
+  return (pattern, text) => {
+    try {
+      return afford(pattern, text) ? explain(pattern, text) : undefined;
+    } catch (error) {
+      // Cut off from its end, a pattern may refer to a group that it no longer has.
+      if (error instanceof PatternError) return undefined;
+      throw error;
+    }
+  };
+}
