@@ -74,6 +74,7 @@ async function decode(
   } catch (error) {
     // A sender that is cut off while it writes never reads the refusal, and sends the batch again.
     if (error instanceof BatchError && error.kind === "unreadable") await wire.drain();
+    else if (error instanceof BatchError && error.kind === "too_large") await wire.linger();
     throw error;
   } finally {
     wire.release();

@@ -97,6 +97,26 @@ describe("limits on a batch", () => {
     expect(seen.lines.length * 8).toBeLessThanOrEqual(2 * MiB);
   });
 
+  test.each([
+    ["unreadable", '[{"a":1} x', {}],
+    ["too_large", "a", { "content-length": String(200 * MiB) }],
+  ])("a sender may finish writing a body that is %s, so that it reads the answer", async (kind, start, headers) => {
+    let finished = false;
+    async function* body() {
+      yield* chunked(bytes(start + "x".repeat(5 * MiB)));
+      finished = true;
+    }
+    const intake = createIntake({ protocol: "webhook", headers: new Headers(headers), body: body() }, settingsWith());
+    await expect(intake.decode(recorder().sink)).rejects.toMatchObject({ kind });
+    expect(finished).toBe(true);
+  });
+
+  test("a body that is too large is refused even if it never arrives", async () => {
+    const headers = new Headers({ "content-length": String(200 * MiB) });
+    const intake = createIntake({ protocol: "webhook", headers, body: new ReadableStream() }, settingsWith());
+    await expect(intake.decode(recorder().sink)).rejects.toMatchObject({ kind: "too_large" });
+  });
+
   test("a declared size or window is checked before it is allocated", async () => {
     const block = Uint8Array.of(0xff, 0xff, 0xff, 0xff, 0x0f, 0, 0x61);
     expect(await decode(block, encoded("snappy"))).toEqual({ error: "too_large" });

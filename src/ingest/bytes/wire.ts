@@ -3,25 +3,53 @@ import { ByteReader } from "./reader.ts";
 
 const SMALL_BODY_BYTES = 8 * 1024;
 const READ_BYTES = 64 * 1024;
+const LINGER_STEP_MS = 250;
+const LINGER_STEPS = 8;
+const LINGER_BYTES = 300 * 1024 * 1024;
 
 /** A request's body, read within the limit on its size. */
 export class Wire {
   readonly reader: ByteReader = new ByteReader(() => this.#pull());
   readonly #limit: number;
+  readonly #declaredSize: number;
   #chunks: AsyncIterator<Uint8Array> | undefined;
   #size = 0;
 
   constructor(body: AsyncIterable<Uint8Array> | null, headers: Headers, limit: number) {
     this.#limit = limit;
     const declared = headers.get("content-length");
-    this.#admit(Number(declared));
-    const isLarge = declared === null || Number(declared) > SMALL_BODY_BYTES;
+    this.#declaredSize = Number(declared);
+    const isLarge = declared === null || this.#declaredSize > SMALL_BODY_BYTES;
     this.#chunks = (isLarge && inLargeChunks(body)) || body?.[Symbol.asyncIterator]();
   }
 
   /** Reads what is left and drops it. */
   async drain(): Promise<void> {
     while (this.#chunks && (await this.#pull()));
+  }
+
+  /** Like `drain` for a body that may have no end: gives up after two seconds, or as soon as it pauses. */
+  async linger(): Promise<void> {
+    if (!this.#chunks) return;
+    let isFlowing = false;
+    let steps = 0;
+    let timer: ReturnType<typeof setInterval> | undefined;
+    const patience = new Promise<void>((giveUp) => {
+      timer = setInterval(() => {
+        if (!isFlowing || ++steps === LINGER_STEPS) giveUp();
+        isFlowing = false;
+      }, LINGER_STEP_MS);
+    });
+    const discard = async (): Promise<void> => {
+      // A source that never waits would keep the timer from firing.
+      for (let left = LINGER_BYTES; left > 0; isFlowing = true) {
+        const step = await this.#chunks?.next();
+        if (!step || step.done) return;
+        left -= step.value.length + 1;
+      }
+    };
+    await Promise.race([discard().catch(() => {}), patience]);
+    if (timer) clearInterval(timer);
   }
 
   /** Hands what is left back to the runtime. */
@@ -31,6 +59,7 @@ export class Wire {
   }
 
   async #pull(): Promise<Uint8Array | undefined> {
+    this.#admit(this.#declaredSize);
     let step: IteratorResult<Uint8Array> | undefined;
     try {
       step = await this.#chunks?.next();
