@@ -1,6 +1,5 @@
+import { counted } from "../counted.ts";
 import { loadRules } from "../load-rules.ts";
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function check(flags: { config: string }): void {
   const { config } = loadRules(flags.config, { lint: true });

@@ -1,0 +1,41 @@
+import { DEFAULT_INGEST } from "../../config/default-ingest.ts";
+import type { EventSink } from "../../ingest/types.ts";
+import { suggestPattern } from "../../suggest/index.ts";
+import { counted } from "../counted.ts";
+import { findLogFiles, readLogFile } from "../log-files.ts";
+import { print } from "../output.ts";
+import { UsageError } from "../usage-error.ts";
+
+const SAMPLE_LINES = 500;
+
+class SampleFull extends Error {}
+
+async function takeLines(names: string[]): Promise<string[]> {
+  const lines: string[] = [];
+  const sink: EventSink = {
+    event(line) {
+      if (line.trim() !== "" && lines.push(line) >= SAMPLE_LINES) throw new SampleFull();
+    },
+    reject() {},
+  };
+  try {
+    for (const file of findLogFiles(names))
+      await readLogFile(file, { settings: { ...DEFAULT_INGEST, rawLines: true }, sink });
+  } catch (error) {
+    if (!(error instanceof SampleFull)) throw error;
+  }
+  return lines;
+}
+
+/** The output is a config as it stands: what is said about it is in comments. */
+export async function suggest(names: string[]): Promise<void> {
+  const lines = await takeLines(names);
+  if (lines.length === 0) throw new UsageError("there are no lines to learn from: name a log file, or pipe lines in");
+  const { kind, pattern, fields, matched, total, config } = suggestPattern(lines);
+  const notes = [
+    kind === "json" ? "The lines are JSON events, which need no pattern." : `Pattern: ${pattern}`,
+    `Takes ${matched} of ${counted(total, "sample line")}.`,
+    ...(fields.length > 0 ? [`Fields: ${fields.map(({ name }) => name).join(", ")}`] : []),
+  ];
+  await print(`${notes.map((note) => `# ${note.replace(/[\p{Cc}\u2028\u2029]/gu, " ")}\n`).join("")}${config}`);
+}

@@ -1,0 +1,60 @@
+import type { Config } from "../config/types.ts";
+import type { EventSink } from "../ingest/types.ts";
+import type { BatchCounts } from "../rules/batch.ts";
+import { createDryRun, type DryRun } from "../rules/dry-run.ts";
+import { createEngine } from "../rules/engine.ts";
+import { counted } from "./counted.ts";
+
+/** A batch keeps the strings that its labels were cut from, so it is folded before it holds many. */
+const BATCH_CHARACTERS = 4_000_000;
+const BATCH_LINES = 20_000;
+
+/** Counts any amount of input in bounded memory, storing nothing. */
+export interface Tally {
+  sinkFor(logfile: string | undefined): EventSink;
+  lines(): number;
+  finish(): { totals: DryRun; summary: string[] };
+}
+
+export function createTally(config: Config): Tally {
+  const engine = createEngine(config);
+  const totals = createDryRun(engine);
+  const counts: BatchCounts = { lines: 0, matched: 0, rejected: 0 };
+  let batch = engine.startBatch();
+  let characters = 0;
+  let firstRejection: string | undefined;
+
+  function flush(): void {
+    totals.add(batch.finish());
+    for (const key of ["lines", "matched", "rejected"] as const) counts[key] += batch.counts[key];
+    batch = engine.startBatch();
+    characters = 0;
+  }
+
+  return {
+    lines: () => counts.lines + batch.counts.lines,
+    sinkFor: (logfile) => ({
+      takesBareEvents: batch.takesBareEvents,
+      event(line, extra) {
+        if (characters > BATCH_CHARACTERS || batch.counts.lines >= BATCH_LINES) flush();
+        characters += line.length;
+        batch.event(line, extra, logfile);
+      },
+      reject(reason, detail, excerpt) {
+        firstRejection ??= detail;
+        batch.reject(reason, detail, excerpt);
+      },
+    }),
+    finish() {
+      flush();
+      const { lines, matched, rejected } = counts;
+      const summary = [...totals.state.errors].map(
+        ([metric, { reason }]) => `warning: ${metric} failed on some lines; the last time: ${reason}`,
+      );
+      if (firstRejection) summary.push(`warning: the first record to be rejected: ${firstRejection}`);
+      const skipped = rejected > 0 ? `; ${counted(rejected, "record")} rejected` : "";
+      summary.push(`${counted(lines, "line")}: ${matched} matched, ${lines - matched} unmatched${skipped}`);
+      return { totals, summary };
+    },
+  };
+}
