@@ -1,0 +1,148 @@
+// `npm run bench [SECTION…]`. Needs mtail. Figures are to be read as ratios within one run, on an otherwise idle machine.
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { availableParallelism, cpus } from "node:os";
+import { resolve } from "node:path";
+import { measureColdStart } from "./cold-start.ts";
+import { benchmarkDecode, formatDecodeResults } from "./decode.ts";
+import { loadLibrary, measureHostile } from "./matcher.ts";
+import { nodeBinaries, ROOT, scratchFile, startBaseline, startServe, startWorker } from "./support/servers.ts";
+import { BY_PATH_RULES, createWorkloads, rulesOf, spreadOverPaths } from "./support/workloads.ts";
+import { measureMtail, measureRates, measureScrape, measureSingleEvents } from "./throughput.ts";
+
+const logstashFolder = resolve(ROOT, process.env.LOGSTASH_PATTERNS ?? "../shared/patterns/legacy");
+const libraries = [{ name: "built-in patterns", folder: undefined as string | undefined }];
+if (existsSync(logstashFolder)) libraries.push({ name: "Logstash's patterns", folder: logstashFolder });
+else console.log("Logstash's patterns are not measured: set LOGSTASH_PATTERNS to their legacy folder.");
+
+const nodes = nodeBinaries().map((binary) => ({
+  binary,
+  name: `Node ${execFileSync(binary, ["--version"], { encoding: "utf8" }).trim()}`,
+}));
+const setUps = nodes.flatMap((node) =>
+  libraries.map(({ name, folder }) => ({ name: `${node.name}, ${name}`, node: node.binary, folder })),
+);
+const workloads = createWorkloads();
+
+const thousands = (rate: number): string => `${(rate / 1000).toFixed(rate < 20_000 ? 1 : 0)}k`;
+const against = (rate: number, other: number, name: string): string =>
+  `${thousands(rate)} (${(rate / other).toFixed(2)}× ${name})`;
+const show = (name: string, value: string): void => console.log(`  ${name.padEnd(50)} ${value}`);
+
+const sections: Record<string, () => Promise<void> | void> = {
+  async throughput() {
+    for (const { name, node, folder } of setUps) {
+      const mtail = { access: measureMtail(workloads.access), haproxy: measureMtail(workloads.haproxy) };
+      const trial = async (workload: keyof typeof workloads) => ({
+        server: await startServe(node, rulesOf(workloads[workload].rules, folder)),
+        workload: workloads[workload],
+      });
+      const inlined = execFileSync(
+        node,
+        ["dist/cli.js", "-showconfig", "-config", scratchFile("access.yml", rulesOf("access", folder))],
+        { cwd: ROOT, encoding: "utf8" },
+      );
+      const rate = await measureRates({
+        baseline: { server: await startBaseline(), workload: workloads.access, unchecked: true },
+        access: await trial("access"),
+        haproxy: await trial("haproxy"),
+        syslog: await trial("syslog"),
+        events: await trial("events"),
+        unmatched: await trial("unmatched"),
+        workerd: { server: await startWorker(inlined), workload: workloads.access },
+      });
+      console.log(`Lines per second: ${name}`);
+      show("mtail: access, haproxy", `${thousands(mtail.access)}, ${thousands(mtail.haproxy)}`);
+      show("bare Node server with one regex: access", thousands(rate.baseline));
+      show("access", against(rate.access, mtail.access, "mtail"));
+      show("haproxy", against(rate.haproxy, mtail.haproxy, "mtail"));
+      show("syslog, 50 rules", against(rate.syslog, rate.access, "access"));
+      show("events", against(rate.events, rate.access, "access"));
+      show("lines that match nothing", against(rate.unmatched, rate.access, "access"));
+      show("access in workerd", against(rate.workerd, rate.access, "Node"));
+    }
+  },
+
+  async series() {
+    const [few, many] = [spreadOverPaths(workloads.access, 1000), spreadOverPaths(workloads.access, 100_000)];
+    console.log("Many series");
+    for (const { name, binary } of nodes) {
+      const rate = await measureRates({
+        few: { server: await startServe(binary, BY_PATH_RULES), workload: few },
+        many: { server: await startServe(binary, BY_PATH_RULES), workload: many },
+      });
+      show(
+        `${name}: cost per line, 100,000 against 1,000`,
+        `${(rate.few / rate.many).toFixed(2)}× (${thousands(rate.many)} and ${thousands(rate.few)} lines/s)`,
+      );
+      show(
+        `${name}: scrape of 100,000`,
+        `${(await measureScrape(await startServe(binary, BY_PATH_RULES), many)).toFixed(2)} s`,
+      );
+    }
+    show(
+      "workerd, heap capped at 128 MB: scrape of 100,000",
+      `${(await measureScrape(await startWorker(BY_PATH_RULES, 128), many)).toFixed(2)} s`,
+    );
+  },
+
+  async samples() {
+    const trial = async (settings: string) => ({
+      server: await startServe(process.execPath, settings + rulesOf("access")),
+      workload: workloads.access,
+    });
+    const rate = await measureRates({ off: await trial(""), on: await trial("keep_samples: true\n") });
+    console.log("The workbench's samples");
+    show("access with keep_samples", against(rate.on, rate.off, "without"));
+  },
+
+  async requests() {
+    const rules = rulesOf("events").replace("json_lines", "auto");
+    const starters = [
+      ...nodes.map(({ name, binary }) => ({ name, start: () => startServe(binary, rules) })),
+      { name: "workerd", start: () => startWorker(rules) },
+    ];
+    console.log("Requests per second, one event in each");
+    for (const { name, start } of starters) {
+      const server = await start();
+      const rates = [
+        await measureSingleEvents(server, workloads.events, 4),
+        await measureSingleEvents(server, workloads.events, 64),
+      ];
+      show(`${name}: 4 and 64 connections`, rates.map(thousands).join(", "));
+      await server.stop();
+    }
+  },
+
+  cold() {
+    console.log("Cold start, 50 rules and the first line: CPU ms from stored rules, and from their text");
+    for (const { name, node, folder } of setUps) {
+      const { stored, text } = measureColdStart(node, rulesOf("syslog", folder));
+      show(name, `${stored.toFixed(0)}, ${text.toFixed(0)}`);
+    }
+  },
+
+  hostile() {
+    console.log("Hostile lines");
+    for (const { name, folder } of libraries) {
+      const { cases, worst, batch } = measureHostile(folder === undefined ? undefined : loadLibrary(folder));
+      show(
+        `${name}: worst of ${cases.length} kinds`,
+        `${worst.ms.toFixed(0)} ms (${worst.name}, ${worst.length} characters)`,
+      );
+      show(`${name}: a batch of ${batch.lines}`, `${batch.ms.toFixed(0)} ms, ${batch.ranOut} out of steps`);
+    }
+  },
+
+  async decode() {
+    console.log(formatDecodeResults(await benchmarkDecode()));
+  },
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
+console.log(`${availableParallelism()} × ${cpus()[0]?.model}`);
+for (const name of chosen) {
+  const section = sections[name];
+  if (!section) throw new Error(`there is no section "${name}": choose from ${Object.keys(sections).join(", ")}`);
+  await section();
+}
