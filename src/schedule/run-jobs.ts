@@ -1,9 +1,12 @@
+import { pushJob } from "../export/push/job.ts";
+import { historyJob } from "../workbench/history/job.ts";
 import type { Job, JobContext } from "./job.ts";
+import { maintainStore } from "./maintain.ts";
 
 const MINUTE_MS = 60_000;
 const RETRY_MS = 5000;
 
-const jobs: Job[] = [];
+const jobs: Job[] = [maintainStore, pushJob, historyJob];
 
 /** The one entry point for alarms, timers and schedules. Never throws; says when to call it again. */
 export async function runJobs(context: Omit<JobContext, "manifest">): Promise<number | undefined> {

@@ -25,19 +25,23 @@ export interface StateStore {
    * The totals at one moment, as `read` would see them: the records of `encodeCheckpoint`, then the unexpired
    * identities. It never gives the identity of a batch that those totals lack. Notes are left out.
    */
-  dump(): Promise<AsyncIterable<DumpPiece> | Iterable<DumpPiece>>;
+  dump(): Promise<Dump>;
   /**
    * Puts a dump, from any store, in place of the totals. It takes every piece first, and nothing changes if that
    * throws. Then it calls `settle`, and switches in one step to the state that `settleRestored` makes.
    * Without `replace` it does not switch, and resolves to false, if by then the pipeline `hasTotals`.
    */
-  restore(pieces: AsyncIterable<DumpPiece> | Iterable<DumpPiece>, options: RestoreOptions): Promise<boolean>;
+  restore(pieces: Dump, options: RestoreOptions): Promise<boolean>;
   /** Why this store could not put these rules in force, if it could not. Asked before they are saved. */
   objection?(manifest: Manifest): Promise<string | undefined>;
+  /** A bounded share of upkeep, for a store that does none as it commits. Says whether more is waiting. */
+  maintain?(): Promise<boolean>;
   notes: NoteStore;
 }
 
-export type DumpPiece = { record: Uint8Array } | { identities: [id: string, expiresAt: number][] };
+export type StoredIdentity = [id: string, expiresAt: number];
+export type DumpPiece = { record: Uint8Array } | { identities: StoredIdentity[] };
+export type Dump = AsyncIterable<DumpPiece> | Iterable<DumpPiece>;
 
 export interface RestoreOptions {
   replace: boolean;

@@ -1,0 +1,37 @@
+/** A `Date` header drops the milliseconds, and a server may cache it for a moment. */
+const HEADER_STEP_MS = 1000;
+const SLACK_MS = 1000;
+/** A time this far ahead came from a broken clock, and is not waited for. */
+const LONGEST_STANDSTILL_MS = 300_000;
+
+/** The local clock, corrected when it disagrees with DynamoDB's, so that all instances tell nearly the same time. */
+export interface Clock {
+  now(): number;
+  /** Whether DynamoDB has answered yet. */
+  isSet: boolean;
+  /** Takes the `Date` header of the reply to a request sent at local time `sentAt`. */
+  hear(date: string | undefined, sentAt: number): void;
+}
+
+export function createClock(local: () => number): Clock {
+  let offset = 0;
+  const clock: Clock = {
+    now: () => Math.floor(local() + offset),
+    isSet: false,
+    hear(date, sentAt) {
+      clock.isSet = true;
+      const told = Date.parse(date ?? "");
+      if (Number.isNaN(told)) return;
+      const least = told - local();
+      const most = told + HEADER_STEP_MS - sentAt;
+      const fits = (candidate: number): boolean => candidate >= least - SLACK_MS && candidate <= most + SLACK_MS;
+      if (!fits(offset)) offset = fits(0) ? 0 : (least + most) / 2;
+    },
+  };
+  return clock;
+}
+
+/** `now`, but not before `latest`, unless that lies so far ahead that time would stand still. */
+export function notBefore(latest: number, now: number): number {
+  return latest > now && latest - now < LONGEST_STANDSTILL_MS ? latest : now;
+}

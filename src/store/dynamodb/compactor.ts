@@ -1,0 +1,63 @@
+import type { State } from "../../metrics/state.ts";
+import { encodeCheckpoint } from "../checkpoint.ts";
+import { joinFrames } from "./frames.ts";
+import type { Head } from "./head.ts";
+import type { Replica } from "./replica.ts";
+import type { Journal, Sequencer } from "./sequencer.ts";
+
+const SEALING_STEPS_AT_ONCE = 8;
+
+export interface CompactorOptions {
+  /** The least journal worth folding into a new checkpoint. */
+  compactAfterBytes?: number;
+  /** How long others leave a compaction to the process that began it. */
+  leaseMs?: number;
+}
+
+export const checkpointOf = (state: State): Uint8Array => joinFrames([...encodeCheckpoint(state)]);
+
+/** Gives a function that does a bounded share of the upkeep, and says whether more is waiting. */
+export function createCompactor(
+  { table, payloads, head, segments }: Journal,
+  sequencer: Sequencer,
+  replica: Replica,
+  { compactAfterBytes = 1_000_000, leaseMs = 120_000 }: CompactorOptions,
+): () => Promise<boolean> {
+  // In proportion to the checkpoint, so that a batch's share of the work does not grow with the state.
+  const isDue = (seen: Head): boolean =>
+    seen.weight - seen.foldedWeight >= Math.max(compactAfterBytes, 2 * seen.checkpointBytes);
+
+  async function takeLease(seen: Head): Promise<boolean> {
+    const now = table.clock.now();
+    if (Math.abs(seen.leasedUntil - leaseMs - now) < leaseMs) return false;
+    return !(await table.write([head.change(seen, ["leasedUntil"], { leasedUntil: now + leaseMs })]));
+  }
+
+  async function compact(): Promise<void> {
+    const { seen, bytes } = await replica((state, seen) => ({ seen, bytes: isDue(seen) && checkpointOf(state) }));
+    if (!bytes) return;
+    const payload = await payloads.stow(bytes, { asBlob: true });
+    const change = head.change(seen, ["blob"], {
+      ...payload,
+      folded: seen.last,
+      foldedWeight: seen.weight,
+      checkpointBytes: bytes.length,
+      // One generation behind, so that other instances catch up by segments and need not load the checkpoint.
+      stale: seen.folded,
+      // Long past. Not 0, which a guard takes for absent.
+      leasedUntil: 1,
+    });
+    if (await payloads.publish([change], [payload], [seen])) await payloads.abandon(payload);
+  }
+
+  return async () => {
+    let seen = await sequencer.drain(SEALING_STEPS_AT_ONCE);
+    if (!seen) return true;
+    if (isDue(seen) && (await takeLease(seen))) {
+      await compact();
+      seen = await head.read();
+    }
+    const moreSegments = await segments.trim(seen.stale);
+    return (await payloads.sweep()) || moreSegments;
+  };
+}

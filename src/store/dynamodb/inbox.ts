@@ -1,0 +1,111 @@
+import type { BatchIdentity } from "../types.ts";
+import { notBefore } from "./clock.ts";
+import { mapLimited } from "./concurrency.ts";
+import { ABSENT, type Change, type Item, type Key, numbered } from "./items.ts";
+import type { Payloads } from "./payloads.ts";
+import type { Table } from "./table.ts";
+
+/** Partitions for a pipeline's entries, and as many for its identities. Part of the stored format. */
+const LANES = [0, 1, 2, 3, 4, 5, 6, 7];
+const ENTRIES_PER_LANE_AT_ONCE = 250;
+const BYTES_AT_ONCE = 4_000_000;
+/** Far longer than any request can be on its way. */
+const RECEIPT_LIFE_MS = 86_400_000;
+/** Stamps count thousandths of a millisecond, to order one writer's commits within a millisecond. */
+const TICKS_PER_MS = 1000;
+
+export type Identities = [id: string, expiresAt: number][];
+
+/** Deltas that are durable but have no place in the order yet. Writers touch nothing else. */
+export interface Inbox {
+  /** Says whether it was new. Once removed, an entry never comes back. */
+  add(record: Uint8Array, identity?: BatchIdentity): Promise<boolean>;
+  /** The greatest sort key, if there is any entry. */
+  newest(): Promise<string | undefined>;
+  /** The first entries up to that key, in order, and whether they are all of them. */
+  oldest(through: string): Promise<{ entries: Item[]; complete: boolean }>;
+  identities(): Promise<Identities>;
+  remember(identities: Identities): Promise<void>;
+}
+
+export const writtenAt = ({ sk }: Key): number => Math.floor(Number.parseInt(sk, 10) / TICKS_PER_MS);
+
+/** FNV-1a, by its high bits. */
+function laneOf(id: string): number {
+  let hash = 0x811c9dc5;
+  for (let index = 0; index < id.length; index++) hash = Math.imul(hash ^ id.charCodeAt(index), 0x01000193);
+  return (hash >>> 16) % LANES.length;
+}
+
+export function createInbox(table: Table, payloads: Payloads, pipeline: string): Inbox {
+  const entryLane = (lane: number): string => `inbox#${pipeline}#${lane}`;
+  const idLane = (lane: number): string => `ids#${pipeline}#${lane}`;
+  const expiring = (until: number) => ({ until, expires: Math.ceil(until / 1000) });
+  const idItem = (id: string, until: number): Item => ({ pk: idLane(laneOf(id)), sk: `#${id}`, ...expiring(until) });
+  let lastStamp = 0;
+
+  function nextKey(now: number): Key {
+    lastStamp = Math.max(lastStamp + 1, now * TICKS_PER_MS);
+    if (notBefore(lastStamp / TICKS_PER_MS, now) === now) lastStamp = now * TICKS_PER_MS;
+    const name = crypto.randomUUID().replaceAll("-", "").slice(-16);
+    return { pk: entryLane(laneOf(name)), sk: `${numbered(lastStamp)}-${name}` };
+  }
+
+  /** Outlives the entry, so that a request sent again after a lost reply cannot add it twice. */
+  function receipt(entry: string, now: number, identity?: BatchIdentity): Change {
+    if (!identity)
+      return { put: { pk: `receipt#${entry}`, sk: "#", entry, ...expiring(now + RECEIPT_LIFE_MS) }, if: ABSENT };
+    return {
+      put: { ...idItem(identity.id, now + identity.windowMs), entry },
+      // Time to live removes items days late.
+      if: { test: "attribute_not_exists(#pk) OR #until <= :now", values: { now } },
+    };
+  }
+
+  return {
+    async add(record, identity) {
+      if (!table.clock.isSet) await table.page({ pk: entryLane(0), limit: 1 });
+      const now = table.clock.now();
+      const key = nextKey(now);
+      const payload = await payloads.stow(record);
+      const entry = { put: { ...key, ...payload, bytes: record.length } };
+      const refusal = await payloads.publish([receipt(key.sk, now, identity), entry], [payload]);
+      if (!refusal || refusal.found?.entry === key.sk) return true;
+      await payloads.abandon(payload);
+      return false;
+    },
+    async newest() {
+      const lanes = await mapLimited(LANES, async (lane) => {
+        for await (const [item] of table.pages({ pk: entryLane(lane), descending: true, limit: 1 }))
+          if (item) return [item.sk];
+        return [];
+      });
+      return lanes.flat().sort().at(-1);
+    },
+    async oldest(through) {
+      const pages = await mapLimited(LANES, (lane) =>
+        table.page({ pk: entryLane(lane), between: ["0", through], limit: ENTRIES_PER_LANE_AT_ONCE }),
+      );
+      // Past the point where one lane's page ended, that lane may hold earlier entries than the others gave.
+      const [known = through] = pages.flatMap(({ next }) => next?.sk ?? []).sort();
+      const found = pages.flatMap(({ items }) => items).filter(({ sk }) => sk <= known);
+      found.sort((left, right) => (left.sk < right.sk ? -1 : 1));
+      let bytes = 0;
+      const entries = found.filter((entry, index) => {
+        bytes += Number(entry.bytes);
+        return index === 0 || bytes <= BYTES_AT_ONCE;
+      });
+      return { entries, complete: known === through && entries.length === found.length };
+    },
+    async identities() {
+      const found: Identities = [];
+      await mapLimited(LANES, async (lane) => {
+        for await (const items of table.pages({ pk: idLane(lane) }))
+          for (const { sk, until } of items)
+            if (Number(until) > table.clock.now()) found.push([sk.slice(1), Number(until)]);
+      });
+      return found;
+    },
+    remember: (identities) => table.putAll(Array.from(new Map(identities), ([id, until]) => idItem(id, until))),
+  };
+}

@@ -1,0 +1,99 @@
+import { joinParts } from "../sql/database.ts";
+import { mapLimited } from "./concurrency.ts";
+import type { Attributes, Change, Key } from "./items.ts";
+import type { Refusal } from "./requests.ts";
+import type { Table } from "./table.ts";
+
+/** An item holds 400 KB. */
+const BYTES_PER_PART = 350_000;
+/** Bytes in a transaction cost double, so beyond this a blob is cheaper. */
+const MOST_BYTES_INLINE = 32_000;
+/** How long a writer has to publish a blob, and how long one that was replaced stays for its readers. */
+const DRAFT_LIFE_MS = 3_600_000;
+const READER_GRACE_MS = 600_000;
+const MOST_SWEPT_AT_ONCE = 200;
+
+/** The attributes by which an item holds bytes: in `data`, or as a blob of numbered parts that never change. */
+export type Payload = { data?: Uint8Array; blob?: string; parts?: number };
+
+const LITTER = "litter";
+const litterKey = (blob: string): Key => ({ pk: LITTER, sk: blob });
+
+export function partKeys({ blob, parts = 0 }: Payload): Key[] {
+  // A partition each, as one takes only 1,000 write units a second.
+  return Array.from({ length: parts }, (_, part) => ({ pk: `blob#${blob}#${part}`, sk: "part" }));
+}
+
+export const payloadOf = ({ data, blob, parts }: Attributes): Payload => ({ data, blob, parts }) as Payload;
+
+/**
+ * Bytes of any size. A blob is listed as litter from before its first part until the transaction that first refers to
+ * it, and again from the one that drops it, so that whatever a dying process leaves is found.
+ */
+export interface Payloads {
+  stow(bytes: Uint8Array, options?: { asBlob: boolean }): Promise<Payload>;
+  /** Makes the changes, which refer to the `added` payloads and no longer to the `dropped`. */
+  publish(changes: Change[], added: Payload[], dropped?: Payload[]): Promise<Refusal | undefined>;
+  /** Frees a payload that was not published. It does no harm if it was. */
+  abandon(payload: Payload): Promise<void>;
+  /** Undefined if it has been removed. */
+  fetch(payload: Payload): Promise<Uint8Array | undefined>;
+  /** For payloads that outlast their last reference by a reader's grace. */
+  require(payload: Payload): Promise<Uint8Array>;
+  /** Removes litter that is due, and says whether more is. */
+  sweep(): Promise<boolean>;
+}
+
+export function createPayloads(table: Table): Payloads {
+  async function abandon(payload: Payload): Promise<void> {
+    if (payload.blob === undefined) return;
+    const key = litterKey(payload.blob);
+    // From here on a writer that is only slow can no longer publish it.
+    if (await table.write([{ update: key, set: { doomed: true }, if: { test: "attribute_exists(#pk)" } }])) return;
+    await table.deleteAll(partKeys(payload));
+    await table.write([{ delete: key }]);
+  }
+
+  async function fetch(payload: Payload): Promise<Uint8Array | undefined> {
+    if (payload.data) return payload.data;
+    const parts = await mapLimited(partKeys(payload), async (key) => (await table.get(key))?.data as Uint8Array);
+    return parts.every(Boolean) ? joinParts(parts) : undefined;
+  }
+
+  return {
+    abandon,
+    fetch,
+    async require(payload) {
+      const bytes = await fetch(payload);
+      if (!bytes) throw new Error(`the stored blob ${payload.blob} lacks a part`);
+      return bytes;
+    },
+    async stow(bytes, options) {
+      if (bytes.length <= MOST_BYTES_INLINE && !options?.asBlob) return { data: bytes };
+      const payload = { blob: crypto.randomUUID(), parts: Math.ceil(bytes.length / BYTES_PER_PART) };
+      await table.write([{ put: { ...litterKey(payload.blob), ...payload, due: table.clock.now() + DRAFT_LIFE_MS } }]);
+      await mapLimited([...partKeys(payload).entries()], ([part, key]) =>
+        table.write([{ put: { ...key, data: bytes.subarray(part * BYTES_PER_PART, (part + 1) * BYTES_PER_PART) } }]),
+      );
+      return payload;
+    },
+    async publish(changes, added, dropped = []) {
+      const due = table.clock.now() + READER_GRACE_MS;
+      const draft = { test: "attribute_exists(#pk) AND attribute_not_exists(#doomed)" };
+      const refusal = await table.write([
+        ...changes,
+        ...added.flatMap(({ blob }) => (blob ? [{ delete: litterKey(blob), if: draft }] : [])),
+        ...dropped.flatMap(({ blob, parts }) =>
+          blob ? [{ put: { ...litterKey(blob), blob, parts, due, doomed: true } }] : [],
+        ),
+      ]);
+      if (refusal && refusal.index >= changes.length) throw new Error("a write took so long that it was swept away");
+      return refusal;
+    },
+    async sweep() {
+      const due = (await table.all({ pk: LITTER })).filter((item) => Number(item.due) <= table.clock.now());
+      await mapLimited(due.slice(0, MOST_SWEPT_AT_ONCE).map(payloadOf), abandon);
+      return due.length > MOST_SWEPT_AT_ONCE;
+    },
+  };
+}

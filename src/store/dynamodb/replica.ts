@@ -1,0 +1,68 @@
+import { fold } from "../../metrics/fold.ts";
+import { createState, type State } from "../../metrics/state.ts";
+import { restoreCheckpointRecord } from "../checkpoint.ts";
+import { decodeDelta } from "../codec.ts";
+import { backOff, coalesce } from "./concurrency.ts";
+import { splitFrames } from "./frames.ts";
+import type { Head } from "./head.ts";
+import { type Journal, MOST_SETBACKS, type Sequencer } from "./sequencer.ts";
+
+/**
+ * Calls `use` on the state, at a moment when it holds every commit that had resolved, with the head that it matches.
+ * `use` must not keep the state, which later segments change.
+ */
+export type Replica = <Result>(use: (state: State, head: Head) => Result) => Promise<Result>;
+
+/** Keeps the folded state in memory, so that a read fetches only the segments that are new. */
+export function createReplica({ payloads, head, segments }: Journal, sequencer: Sequencer): Replica {
+  let memory: { state: State; last: number } | undefined;
+  let waiting: ((state: State, head: Head) => void)[] = [];
+
+  async function loadCheckpoint(seen: Head): Promise<typeof memory> {
+    const state = createState();
+    if (seen.blob === undefined) return { state, last: 0 };
+    const bytes = await payloads.fetch(seen);
+    if (!bytes) return undefined;
+    for (const record of splitFrames(bytes)) restoreCheckpointRecord(state, record);
+    return { state, last: seen.folded };
+  }
+
+  async function reach(seen: Head): Promise<State | undefined> {
+    // Memory is ahead only if the table was restored from a backup.
+    if (memory && (memory.last < seen.stale || memory.last > seen.last)) memory = undefined;
+    memory ??= await loadCheckpoint(seen);
+    const current = memory;
+    if (!current) return undefined;
+    for await (const { deltas } of segments.read(current.last + 1, seen.last)) {
+      // If a fold throws, what is left in memory is part of a segment.
+      memory = undefined;
+      for (const { record, at } of deltas) fold(current.state, decodeDelta(record), at);
+      current.last++;
+      memory = current;
+    }
+    return current.last === seen.last ? current.state : undefined;
+  }
+
+  const catchUp = coalesce(async () => {
+    const users = waiting;
+    waiting = [];
+    let seen = await sequencer.drain();
+    for (let setbacks = 0; setbacks < MOST_SETBACKS; setbacks++) {
+      const state = await reach(seen);
+      if (state) {
+        for (const use of users) use(state, seen);
+        return;
+      }
+      // What the head named has been compacted away, or a query does not show it yet.
+      await backOff(setbacks);
+      seen = await head.read();
+    }
+    throw new Error("the state in DynamoDB lacks a segment or a part of its checkpoint");
+  });
+
+  return (use) =>
+    new Promise((resolve, reject) => {
+      waiting.push((state, seen) => resolve(use(state, seen)));
+      catchUp().catch(reject);
+    });
+}

@@ -1,0 +1,156 @@
+import { fold } from "../../metrics/fold.ts";
+import { emptyManifest, type Manifest } from "../../metrics/manifest.ts";
+import { createState, type State } from "../../metrics/state.ts";
+import { viewState } from "../../metrics/view.ts";
+import { encodeCheckpoint, restoreCheckpointRecord } from "../checkpoint.ts";
+import { decodeRecord, encodeDelta, encodeRecord } from "../codec.ts";
+import { hasTotals, settleRestored } from "../restore.ts";
+import type { DumpPiece, StateStore } from "../types.ts";
+import { notBefore } from "./clock.ts";
+import { type CompactorOptions, checkpointOf, createCompactor } from "./compactor.ts";
+import { backOff, coalesce, mapLimited } from "./concurrency.ts";
+import { createHeadItem, type Head } from "./head.ts";
+import { createInbox, type Identities } from "./inbox.ts";
+import { createDynamoNoteStore } from "./note-store.ts";
+import { type Payloads, payloadOf } from "./payloads.ts";
+import { createReplica } from "./replica.ts";
+import { createSegments } from "./segments.ts";
+import { createSequencer, type Journal, MOST_SETBACKS, type Rider } from "./sequencer.ts";
+import type { Table } from "./table.ts";
+
+const IDENTITIES_PER_PIECE = 5000;
+
+export interface DynamoStateStoreOptions extends CompactorOptions {
+  table: Table;
+  payloads: Payloads;
+  pipeline: string;
+}
+
+/** Any number of these, in any processes, may share a pipeline. */
+export function createDynamoStateStore(options: DynamoStateStoreOptions): StateStore {
+  const { table, payloads, pipeline } = options;
+  const head = createHeadItem(table, pipeline);
+  const inbox = createInbox(table, payloads, pipeline);
+  const segments = createSegments(table, payloads, pipeline);
+  const journal: Journal = { table, payloads, head, inbox, segments };
+  const sequencer = createSequencer(journal);
+  const replica = createReplica(journal, sequencer);
+  const manifestKey = { pk: `state#${pipeline}`, sk: "manifest" };
+  let shownAt = 0;
+
+  const timeAfter = (seen: Head): number => notBefore(seen.at, table.clock.now());
+
+  /** Stores the manifest on its own as well, where the timers read it without loading the state. */
+  async function manifestRider(manifest: Manifest): Promise<Rider> {
+    const previous = await table.get(manifestKey);
+    const payload = await payloads.stow(encodeRecord(manifest));
+    return {
+      set: { rulesVersion: manifest.version },
+      changes: [{ put: { ...manifestKey, ...payload } }],
+      added: [payload],
+      dropped: previous ? [payloadOf(previous)] : [],
+    };
+  }
+
+  /** Puts a state in place of all that `seen` holds. It takes a segment's number, which makes every replica reload. */
+  async function replaceState(seen: Head, state: State): Promise<boolean> {
+    const bytes = checkpointOf(state);
+    const payload = await payloads.stow(bytes, { asBlob: true });
+    const rider = await manifestRider(state.manifest);
+    const last = seen.last + 1;
+    const checkpoint = { ...payload, folded: last, foldedWeight: seen.weight, checkpointBytes: bytes.length };
+    const set = { ...rider.set, ...checkpoint, last, stale: last, at: timeAfter(seen) };
+    const added = [payload, ...rider.added];
+    const changes = [head.change(seen, ["last", "blob"], set), ...rider.changes];
+    const refusal = await payloads.publish(changes, added, [seen, ...rider.dropped]);
+    if (!refusal || refusal.found?.blob === payload.blob) return true;
+    await mapLimited(added, payloads.abandon);
+    return false;
+  }
+
+  async function contend<Result>(attempt: () => Promise<Result | undefined>): Promise<Result> {
+    for (let setbacks = 0; setbacks < MOST_SETBACKS; setbacks++) {
+      const result = await attempt();
+      if (result !== undefined) return result;
+      await backOff(setbacks);
+    }
+    throw new Error("other instances kept changing this pipeline at the same moment");
+  }
+
+  /** The manifest goes straight into the order, after all that is in the inbox, so no clock has a say. */
+  async function activate(manifest: Manifest): Promise<void> {
+    if ((await head.read()).rulesVersion >= manifest.version) return;
+    const delta = { manifest, families: [] };
+    await contend(async () => {
+      const seen = await sequencer.drain();
+      if (seen.rulesVersion >= manifest.version) return true;
+      const at = timeAfter(seen);
+      if (manifest.families.length > 0) {
+        const segment = { deltas: [{ record: encodeDelta(delta), at }], sources: [] };
+        return sequencer.append(seen, segment, await manifestRider(manifest));
+      }
+      // No timer visits a deleted pipeline, so its totals are removed now.
+      const emptied = createState();
+      fold(emptied, delta, at);
+      if (!(await replaceState(seen, emptied))) return undefined;
+      while (await segments.trim(seen.last));
+      return true;
+    });
+  }
+
+  return {
+    activate,
+    async commit({ manifest, ...delta }, identity) {
+      if (manifest) await activate(manifest);
+      return { duplicate: !(await inbox.add(encodeDelta(delta), identity)) };
+    },
+    read: () =>
+      replica((state, seen) => {
+        // Never steps back, or a series that has been shown could be hidden again by `zero_start`.
+        shownAt = notBefore(shownAt, timeAfter(seen));
+        return viewState(state, shownAt);
+      }),
+    status: () =>
+      replica(({ errors, samples, cursors }) => ({ errors: new Map(errors), samples, cursors: new Map(cursors) })),
+    async manifest() {
+      const item = await table.get(manifestKey);
+      return item ? decodeRecord<Manifest>(await payloads.require(payloadOf(item))) : emptyManifest(0);
+    },
+    maintain: coalesce(createCompactor(journal, sequencer, replica, options)),
+    async dump() {
+      // Identities first, so that the totals have every batch that they name.
+      const identities = await inbox.identities();
+      const pieces: DumpPiece[] = await replica((state) =>
+        Array.from(encodeCheckpoint(state), (record) => ({ record })),
+      );
+      for (let start = 0; start < identities.length; start += IDENTITIES_PER_PIECE)
+        pieces.push({ identities: identities.slice(start, start + IDENTITIES_PER_PIECE) });
+      return pieces;
+    },
+    async restore(pieces, { replace, settle }) {
+      const restored = createState();
+      const identities: Identities[] = [];
+      for await (const piece of pieces) {
+        if ("record" in piece) restoreCheckpointRecord(restored, piece.record);
+        else identities.push(piece.identities);
+      }
+      let settled: Awaited<ReturnType<typeof settle>> | undefined = await settle();
+      const switched = await contend(async () => {
+        const { seen, inForce, taken } = await replica((state, seen) => ({
+          seen,
+          inForce: state.manifest,
+          taken: hasTotals(state),
+        }));
+        if (taken && !replace) return false;
+        if (settled) settleRestored(restored, settled, inForce, timeAfter(seen));
+        else fold(restored, { manifest: inForce, families: [] }, timeAfter(seen));
+        settled = undefined;
+        return (!seen.pending && (await replaceState(seen, restored))) || undefined;
+      });
+      // Afterwards, because an identity without its batch would make the batch be dropped when it is sent again.
+      if (switched) for (const some of identities) await inbox.remember(some);
+      return switched;
+    },
+    notes: createDynamoNoteStore(table, payloads, pipeline),
+  };
+}

@@ -1,0 +1,69 @@
+import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
+import type { StateStore, Storage } from "../types.ts";
+import { type Clock, createClock } from "./clock.ts";
+import type { CompactorOptions } from "./compactor.ts";
+import { createPayloads } from "./payloads.ts";
+import { createDynamoRulesStore } from "./rules-store.ts";
+import { createDynamoStateStore } from "./state-store.ts";
+import { createTable } from "./table.ts";
+
+export interface DynamoStorageOptions extends CompactorOptions {
+  /** The table's name. */
+  table: string;
+  /** For this storage alone, which adds a middleware to it. */
+  client: DynamoDBClient;
+  /** The local clock. */
+  now?: () => number;
+  /** Keeps to the local clock even if DynamoDB's disagrees. */
+  trustClock?: boolean;
+  /** How long one call to DynamoDB may take, with its retries. */
+  patienceMs?: number;
+  report?: (error: unknown) => void;
+}
+
+/** Configured by the SDK's usual environment. By default the SDK would wait for a reply for ever. */
+export function createDynamoClient(): DynamoDBClient {
+  return new DynamoDBClient({
+    requestHandler: {
+      connectionTimeout: 2000,
+      requestTimeout: 3000,
+      throwOnRequestTimeout: true,
+      httpsAgent: POOL,
+      httpAgent: POOL,
+    },
+  });
+}
+
+/** The SDK's 50 sockets would make a burst of commits queue, and the wait counts towards their timeouts. */
+const POOL = { keepAlive: true, maxSockets: 256 };
+
+function listenForTime(client: DynamoDBClient, clock: Clock, local: () => number): void {
+  client.middlewareStack.add(
+    (next) => async (args) => {
+      const sentAt = local();
+      const result = await next(args);
+      clock.hear((result.response as { headers?: Record<string, string> }).headers?.date, sentAt);
+      return result;
+    },
+    { step: "deserialize", priority: "low" },
+  );
+}
+
+/** Rules and totals in one table, which any number of processes may share. */
+export function createDynamoStorage(options: DynamoStorageOptions): Storage {
+  const { client, now = Date.now, patienceMs = 6000, report = console.error } = options;
+  const clock = createClock(now);
+  if (options.trustClock) clock.isSet = true;
+  else listenForTime(client, clock, now);
+  const table = createTable({ client, name: options.table, clock, patienceMs });
+  const payloads = createPayloads(table);
+  const states = new Map<string, StateStore>();
+  return {
+    rules: createDynamoRulesStore(table, payloads, report),
+    state(pipeline) {
+      const store = states.get(pipeline) ?? createDynamoStateStore({ ...options, table, payloads, pipeline });
+      states.set(pipeline, store);
+      return store;
+    },
+  };
+}

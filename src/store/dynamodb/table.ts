@@ -1,0 +1,138 @@
+import {
+  BatchWriteItemCommand,
+  type DynamoDBClient,
+  GetItemCommand,
+  QueryCommand,
+  type WriteRequest,
+} from "@aws-sdk/client-dynamodb";
+import type { Clock } from "./clock.ts";
+import { backOff, mapLimited } from "./concurrency.ts";
+import { type Change, type Item, type Key, keyOf, marshal, marshalItem, placeholders, unmarshal } from "./items.ts";
+import { isBusy, type Refusal, refusalIn, sendChanges } from "./requests.ts";
+
+const WRITES_PER_BATCH = 25;
+
+export interface Range {
+  pk: string;
+  /** Sort keys from and to, both included. */
+  between?: [string, string];
+  prefix?: string;
+  descending?: boolean;
+  limit?: number;
+}
+
+/** Every read is strongly consistent. A write may be sent more than once, and may take effect though it throws. */
+export interface Table {
+  clock: Clock;
+  get(key: Key): Promise<Item | undefined>;
+  /** At most 1 MB. `next` is set if there may be more. */
+  page(range: Range, after?: Key): Promise<{ items: Item[]; next: Key | undefined }>;
+  pages(range: Range): AsyncGenerator<Item[]>;
+  all(range: Range): Promise<Item[]>;
+  /** All or nothing. Gives the first condition that failed, if any did. */
+  write(changes: Change[]): Promise<Refusal | undefined>;
+  putAll(items: Item[]): Promise<void>;
+  deleteAll(keys: Key[]): Promise<void>;
+}
+
+export interface TableOptions {
+  client: DynamoDBClient;
+  name: string;
+  clock: Clock;
+  /** How long one call may take, with its retries. */
+  patienceMs: number;
+}
+
+export function createTable({ client, name: TableName, clock, patienceMs }: TableOptions): Table {
+  /** The SDK retries neither cancelled transactions nor unprocessed items. `send` gives undefined to go again. */
+  async function call<Result>(
+    send: (options: { abortSignal: AbortSignal }) => Promise<Result | undefined>,
+  ): Promise<Result> {
+    const abortSignal = AbortSignal.timeout(patienceMs);
+    let problem = "it is throttling writes";
+    for (let attempt = 0; !abortSignal.aborted; attempt++) {
+      try {
+        const result = await send({ abortSignal });
+        if (result !== undefined) return result;
+      } catch (error) {
+        const { message, name, code } = error as NodeJS.ErrnoException;
+        if (name !== "AbortError") problem = message || code || name;
+        else if (attempt === 0) problem = `no answer in ${patienceMs} ms`;
+        if (!isBusy(error)) throw new Error(`DynamoDB table ${TableName}: ${problem}`, { cause: error });
+      }
+      await backOff(attempt);
+    }
+    throw new Error(`DynamoDB table ${TableName}: ${problem}`);
+  }
+
+  const page: Table["page"] = async ({ pk, between, prefix, descending, limit }, after) => {
+    const bounds = between ? " AND #sk BETWEEN :first AND :last" : prefix ? " AND begins_with(#sk, :prefix)" : "";
+    const KeyConditionExpression = `#pk = :pk${bounds}`;
+    const input = {
+      TableName,
+      ConsistentRead: true,
+      KeyConditionExpression,
+      ...placeholders(KeyConditionExpression, { pk, first: between?.[0], last: between?.[1], prefix }),
+      ScanIndexForward: !descending,
+      Limit: limit,
+      ExclusiveStartKey: after && marshal(after),
+    };
+    const { Items = [], LastEvaluatedKey } = await call((options) => client.send(new QueryCommand(input), options));
+    const sk = LastEvaluatedKey?.sk?.S;
+    return { items: Items.map(unmarshal), next: sk === undefined ? undefined : { pk, sk } };
+  };
+
+  async function* pages(range: Range): AsyncGenerator<Item[]> {
+    let after: Key | undefined;
+    do {
+      const { items, next } = await page(range, after);
+      after = next;
+      yield items;
+    } while (after);
+  }
+
+  async function writeAll(requests: WriteRequest[]): Promise<void> {
+    const batches = Array.from({ length: Math.ceil(requests.length / WRITES_PER_BATCH) }, (_, index) =>
+      requests.slice(index * WRITES_PER_BATCH, (index + 1) * WRITES_PER_BATCH),
+    );
+    await mapLimited(batches, (batch) => {
+      let left = batch;
+      return call(async (options) => {
+        const reply = await client.send(new BatchWriteItemCommand({ RequestItems: { [TableName]: left } }), options);
+        left = Object.values(reply.UnprocessedItems ?? {}).flat();
+        return left.length === 0 ? true : undefined;
+      });
+    });
+  }
+
+  return {
+    clock,
+    page,
+    pages,
+    async get(key) {
+      const input = { TableName, Key: marshal(keyOf(key)), ConsistentRead: true };
+      const { Item } = await call((options) => client.send(new GetItemCommand(input), options));
+      return Item && unmarshal(Item);
+    },
+    async all(range) {
+      const found: Item[][] = [];
+      for await (const items of pages(range)) found.push(items);
+      return found.flat();
+    },
+    async write(changes) {
+      const { refusal } = await call<{ refusal?: Refusal }>(async (options) => {
+        try {
+          await sendChanges(client, TableName, changes, options);
+          return {};
+        } catch (error) {
+          const refusal = refusalIn(error);
+          if (!refusal) throw error;
+          return { refusal };
+        }
+      });
+      return refusal;
+    },
+    putAll: (items) => writeAll(items.map((item) => ({ PutRequest: { Item: marshalItem(item) } }))),
+    deleteAll: (keys) => writeAll(keys.map((key) => ({ DeleteRequest: { Key: marshal(keyOf(key)) } }))),
+  };
+}
