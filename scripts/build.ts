@@ -2,6 +2,7 @@
 import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { type BuildOptions, build } from "esbuild";
+import { buildLambda } from "./build-lambda.ts";
 
 const root = resolve(import.meta.dirname, "..");
 
@@ -27,3 +28,4 @@ await build({
   splitting: true,
   chunkNames: "chunks/[name]-[hash]",
 });
+await buildLambda(resolve(root, "dist/lambda"));

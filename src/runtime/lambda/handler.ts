@@ -1,0 +1,68 @@
+import { setTimeout as delay } from "node:timers/promises";
+import type { Hono } from "hono";
+import { createApp } from "../../http/app.ts";
+import { errorResponse, temporaryFailure } from "../../http/errors.ts";
+import { seedRules } from "../../pipelines/seed.ts";
+import { createService } from "../../pipelines/service.ts";
+import type { Storage } from "../../store/types.ts";
+import { classify, type HttpEvent, type HttpResult, type KinesisResult, type LambdaContext } from "./events.ts";
+import { toRequest } from "./http-request.ts";
+import { toResult } from "./http-result.ts";
+import { runSchedule, type Sleep } from "./schedule.ts";
+import { createManagedSecrets } from "./secrets.ts";
+import { countCloudWatch, countKinesis } from "./subscriptions.ts";
+
+export type Handler = (event: unknown, context?: LambdaContext) => Promise<HttpResult | KinesisResult | undefined>;
+
+export interface HandlerOptions {
+  storage: Storage;
+  environment: NodeJS.ProcessEnv;
+  now?: () => number;
+  sleep?: Sleep;
+  report?: (error: unknown) => void;
+}
+
+/** Only HTTP events get an HTTP result. The sources of the others take any result for success, so those throw. */
+export function createHandler(options: HandlerOptions): Handler {
+  const { storage, environment, now = Date.now, sleep = delay, report = console.error } = options;
+  const { secrets, refresh } = createManagedSecrets({ environment, now, report });
+  const service = createService({ storage, secrets, now, report });
+  let initialRules = environment.LOGTALLY_INITIAL_RULES;
+  let app: Hono | undefined;
+
+  async function seed(): Promise<void> {
+    if (initialRules) await seedRules(service, initialRules);
+    initialRules = undefined;
+  }
+
+  async function respond(request: Request): Promise<HttpResult> {
+    await refresh();
+    await seed();
+    // Some routes depend on which secrets are set.
+    app ??= createApp(service);
+    return toResult(request, await app.fetch(request));
+  }
+
+  async function answer(event: HttpEvent): Promise<HttpResult> {
+    const request = toRequest(event);
+    return respond(request).catch((error) => {
+      report(error);
+      return toResult(request, errorResponse(503, temporaryFailure(error)));
+    });
+  }
+
+  return async (event, context = {}) => {
+    const invocation = classify(event);
+    if (invocation.kind === "http") return answer(invocation.event);
+    await seed();
+    if (invocation.kind === "kinesis") return countKinesis(service, invocation.records, context);
+    if (invocation.kind === "cloudwatch") {
+      await countCloudWatch(service, invocation.data, context);
+    } else {
+      // Compaction needs no secret, and a push that lacks one says so.
+      await refresh().catch(report);
+      await runSchedule(service, context, sleep);
+    }
+    return undefined;
+  };
+}
