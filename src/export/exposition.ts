@@ -1,32 +1,83 @@
-import Registry from "prom-client/lib/registry.js";
+import Registry, { type RegistryValue } from "prom-client/lib/registry.js";
+import { numberAt } from "../metrics/aggregators/aggregator.ts";
+import type { FamilySpec } from "../metrics/manifest.ts";
+import { seriesLabels } from "../metrics/series-key.ts";
 import type { FamilyView } from "../metrics/view.ts";
-import { samplesOf } from "./samples.ts";
+import { type Column, columnsOf } from "./columns.ts";
 
 export const TEXT_CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
-/** Prometheus's text format, a piece for each view. */
-export async function* renderText(views: AsyncIterable<FamilyView> | Iterable<FamilyView>): AsyncGenerator<string> {
-  const registry = new Registry();
-  let previous: string | undefined;
-  for await (const view of views) {
-    const { name, help, type } = view.spec;
-    const values = samplesOf(view).map((sample) => ({
-      metricName: sample.name,
-      labels: Object.fromEntries(sample.labels),
-      value: sample.value,
-    }));
-    const block = await registry.getMetricsAsString({ get: () => ({ name, help, type, values }) });
-    const helpEnd = block.indexOf("\n");
-    const headEnd = block.indexOf("\n", helpEnd + 1) + 1;
-    // prom-client spells NaN "Nan". Only a value can end a sample's line.
-    const lines = `${block.slice(headEnd)}\n`.replaceAll(" Nan\n", " NaN\n");
-    yield name === previous ? lines : block.slice(0, headEnd) + lines;
-    previous = name;
-  }
+/** Small enough for a piece's objects to die young, however many buckets a histogram has. */
+const SAMPLES_PER_PIECE = 1000;
+
+export type Views = AsyncIterable<FamilyView> | Iterable<FamilyView>;
+
+/** How a format writes one metric. */
+export interface Layout {
+  /** The name and type in the HELP and TYPE lines. */
+  name: string;
+  type: string;
+  columns: Column[];
+  /** The name of the sample that says when each series began. */
+  created?: string;
+  /** Whether HELP escapes quotes as well. */
+  escapeQuotes?: boolean;
 }
 
-export async function renderWholeText(views: AsyncIterable<FamilyView> | Iterable<FamilyView>): Promise<string> {
+/** Prometheus's text format, in pieces of whole lines. */
+export function renderText(views: Views): AsyncGenerator<string> {
+  return renderFamilies(views, (spec) => ({ name: spec.name, type: spec.type, columns: columnsOf(spec) }));
+}
+
+export async function renderWholeText(views: Views): Promise<string> {
   let text = "";
   for await (const piece of renderText(views)) text += piece;
   return text;
+}
+
+export async function* renderFamilies(views: Views, layoutOf: (spec: FamilySpec) => Layout): AsyncGenerator<string> {
+  // In its OpenMetrics mode the registry renames counters, so layouts decide every name and it stays in text mode.
+  const registry = new Registry();
+  let previous: string | undefined;
+  for await (const view of views) {
+    const { name, help } = view.spec;
+    const layout = layoutOf(view.spec);
+    for (const values of piecesOf(view, layout)) {
+      const block = await registry.getMetricsAsString({
+        get: () => ({ name: layout.name, type: layout.type, help, values }),
+      });
+      const headEnd = block.indexOf("\n", block.indexOf("\n") + 1) + 1;
+      const head = name === previous ? "" : block.slice(0, headEnd);
+      previous = name;
+      // prom-client spells NaN "Nan". Only a value can end a sample's line.
+      const lines = `${block.slice(headEnd)}\n`.replaceAll(" Nan\n", " NaN\n");
+      yield (layout.escapeQuotes ? head.replaceAll('"', '\\"') : head) + lines;
+    }
+  }
+}
+
+function* piecesOf({ spec, keys, values, created }: FamilyView, layout: Layout): Generator<RegistryValue[]> {
+  // Left to itself, the registry makes and caches a new empty object for every sample.
+  const none = {};
+  const columns = layout.columns.map(({ name, label, index }) => ({
+    name,
+    index,
+    sharedLabels: label ? Object.fromEntries([label]) : none,
+  }));
+  const width = values.length / keys.length;
+  let piece: RegistryValue[] = [];
+  for (const [row, key] of keys.entries()) {
+    const labels: Record<string, string> = {};
+    for (const [name, value] of seriesLabels(spec.labelNames, key)) labels[name] = value;
+    for (const { name, index, sharedLabels } of columns) {
+      piece.push({ metricName: name, labels, sharedLabels, value: numberAt(values, row * width + index) });
+    }
+    if (layout.created) {
+      piece.push({ metricName: layout.created, labels, sharedLabels: none, value: numberAt(created, row) / 1000 });
+    }
+    if (piece.length < SAMPLES_PER_PIECE) continue;
+    yield piece;
+    piece = [];
+  }
+  if (piece.length > 0) yield piece;
 }

@@ -2,8 +2,9 @@ import { numberAt } from "../metrics/aggregators/aggregator.ts";
 import { seriesLabels } from "../metrics/series-key.ts";
 import type { FamilyView } from "../metrics/view.ts";
 import { formatGoFloat } from "../text/go-float.ts";
+import { columnsOf } from "./columns.ts";
 
-type Label = [name: string, value: string];
+export type Label = [name: string, value: string];
 
 /** One line of an exposition. */
 export interface MetricSample {
@@ -13,32 +14,16 @@ export interface MetricSample {
 }
 
 export function samplesOf({ spec, keys, values }: FamilyView): MetricSample[] {
-  const { name, type } = spec;
+  const columns = columnsOf(spec);
   const width = values.length / keys.length;
-  const bounds = (type === "histogram" ? spec.buckets : spec.quantiles).map(formatGoFloat);
-  const samples: MetricSample[] = [];
-  for (const [row, key] of keys.entries()) {
+  return keys.flatMap((key, row) => {
     const labels = seriesLabels(spec.labelNames, key);
-    const add = (suffix: string, column: number, label?: Label): void => {
-      samples.push({
-        name: name + suffix,
-        labels: label ? [...labels, label] : labels,
-        value: numberAt(values, row * width + column),
-      });
-    };
-    if (type === "counter" || type === "gauge") {
-      add("", 0);
-      continue;
-    }
-    for (const [column, bound] of bounds.entries()) {
-      if (type === "histogram") add("_bucket", column, ["le", bound]);
-      else add("", column, ["quantile", bound]);
-    }
-    if (type === "histogram") add("_bucket", width - 1, ["le", "+Inf"]);
-    add("_sum", width - 2);
-    add("_count", width - 1);
-  }
-  return samples;
+    return columns.map(({ name, label, index }) => ({
+      name,
+      labels: label ? [...labels, label] : labels,
+      value: numberAt(values, row * width + index),
+    }));
+  });
 }
 
 /** For messages. */

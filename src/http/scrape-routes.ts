@@ -1,6 +1,9 @@
 import { Hono } from "hono";
+import { encodeBody } from "../export/body.ts";
 import { buildInfo } from "../export/build-info.ts";
-import { renderWholeText, TEXT_CONTENT_TYPE } from "../export/exposition.ts";
+import { renderText } from "../export/exposition.ts";
+import { acceptsGzip, chooseFormat } from "../export/negotiation.ts";
+import { renderOpenMetrics } from "../export/open-metrics.ts";
 import type { Service } from "../pipelines/service.ts";
 import { refusal } from "./auth.ts";
 import { errorResponse, unknownPipeline } from "./errors.ts";
@@ -28,6 +31,21 @@ export function createScrapeRoutes(service: Service, { metricsPath, hideOwnMetri
       for await (const view of stored) if (!hideOwnMetrics || !view.spec.own) yield view;
       if (!hideOwnMetrics) yield* buildInfo(dialect);
     }
-    return new Response(await renderWholeText(views()), { headers: { "Content-Type": TEXT_CONTENT_TYPE } });
+    const { headers } = context.req.raw;
+    const { openMetrics, contentType } = chooseFormat(headers.get("Accept"));
+    const pieces = openMetrics ? renderOpenMetrics(views(), pipeline.engine.manifest.families) : renderText(views());
+    const gzip = acceptsGzip(headers.get("Accept-Encoding")) ? "always" : "never";
+    const { body, gzipped } = await encodeBody(pieces, gzip, service.report);
+    const init = {
+      headers: {
+        "Content-Type": contentType,
+        "Cache-Control": "no-store",
+        Vary: "Accept, Accept-Encoding",
+        ...(gzipped && { "Content-Encoding": "gzip" }),
+      },
+      // Otherwise workerd takes Content-Encoding as an order to compress, and does it a second time.
+      encodeBody: "manual" as const,
+    };
+    return new Response(body, init);
   });
 }

@@ -11,6 +11,10 @@ export interface JobContext {
   report(error: unknown): void;
   /** Keeps the runtime alive for slow work, such as a request, without holding up the next run. It must not reject. */
   background(work: Promise<void>): void;
+  /** Asks for a run by this time, for background work that learns only later when it is due. A fixed schedule has none. */
+  wakeBy?(time: number): void;
+  /** Aborts when the runtime can wait no longer for background work. */
+  stopping?: AbortSignal;
 }
 
 /**

@@ -19,8 +19,8 @@ export interface Progress {
   lastSuccessAt?: number;
   consecutiveFailures: number;
   lastError?: string;
-  /** When values were last sent, whether or not they arrived. */
-  valuesSentAt?: number;
+  /** The latest time at which the roster held every series. */
+  rosterAt: number;
   /** Of the stored roster, which then need not be read while the series stay the same. */
   rosterDigest?: string;
   /** The Pushgateway group that may hold our metrics. */

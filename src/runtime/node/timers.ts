@@ -1,16 +1,18 @@
+import { setMaxListeners } from "node:events";
 import type { Secrets } from "../../pipelines/secrets.ts";
 import { nextMinute, runJobs } from "../../schedule/run-jobs.ts";
 import type { Storage } from "../../store/types.ts";
 
 /** Also the longest that a wall clock stepping back can put a job off. */
 const LONGEST_SLEEP_MS = 60_000;
+const STOP_GRACE_MS = 2000;
 
 export interface Timers {
   /** The same storage, waking a pipeline's jobs after its commits and rule changes. */
   storage: Storage;
   /** Resumes the jobs of every stored pipeline, and keeps looking for those that other instances create. */
   start(): Promise<void>;
-  /** Waits for work under way. */
+  /** Waits for work under way, but only briefly for a target that does not answer. */
   stop(): Promise<void>;
 }
 
@@ -18,6 +20,9 @@ export function createTimers(storage: Storage, secrets: Secrets, report: (error:
   const pending = new Map<string, { at: number; timer: NodeJS.Timeout }>();
   const underWay = new Set<Promise<void>>();
   const seen = new Set<string>();
+  const stopping = new AbortController();
+  // One listener for each request under way.
+  setMaxListeners(0, stopping.signal);
   let discovery: NodeJS.Timeout | undefined;
   let stopped = false;
 
@@ -35,6 +40,8 @@ export function createTimers(storage: Storage, secrets: Secrets, report: (error:
       now: Date.now,
       report,
       background,
+      wakeBy: (at) => wakeBy(pipeline, at),
+      stopping: stopping.signal,
     });
     if (next !== undefined) wakeBy(pipeline, next);
   }
@@ -49,7 +56,9 @@ export function createTimers(storage: Storage, secrets: Secrets, report: (error:
 
   async function discover(): Promise<void> {
     for (const pipeline of await storage.rules.pipelines()) {
-      if (!seen.has(pipeline)) wakeBy(pipeline, 0);
+      if (pending.has(pipeline)) continue;
+      // Another instance may have added a target and then gone.
+      if (!seen.has(pipeline) || (await storage.state(pipeline).manifest()).remoteWrite.length > 0) wakeBy(pipeline, 0);
       seen.add(pipeline);
     }
   }
@@ -80,7 +89,9 @@ export function createTimers(storage: Storage, secrets: Secrets, report: (error:
       stopped = true;
       clearInterval(discovery);
       for (const { timer } of pending.values()) clearTimeout(timer);
+      const grace = setTimeout(() => stopping.abort(), STOP_GRACE_MS);
       while (underWay.size > 0) await Promise.all(underWay);
+      clearTimeout(grace);
     },
   };
 }

@@ -1,0 +1,41 @@
+import type { FamilySpec } from "../metrics/manifest.ts";
+import { canonicalBound, columnsOf } from "./columns.ts";
+import { type Layout, renderFamilies, type Views } from "./exposition.ts";
+
+export const OPEN_METRICS_CONTENT_TYPE = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+
+/** OpenMetrics 1.0, with the series names of the text format. `families` are those that the views may hold. */
+export async function* renderOpenMetrics(views: Views, families: FamilySpec[]): AsyncGenerator<string> {
+  const taken = new Set<string>();
+  const createdNames = new Set<string>();
+  const reserve = (spec: FamilySpec): void => {
+    taken.add(spec.name);
+    for (const { name } of columnsOf(spec)) taken.add(name);
+    if (spec.type !== "gauge") createdNames.add(`${stemOf(spec) ?? spec.name}_created`);
+  };
+  for (const spec of families) reserve(spec);
+
+  function layoutOf(spec: FamilySpec): Layout {
+    // The store's rules can be newer than this instance's.
+    reserve(spec);
+    const { name, type } = spec;
+    let columns = columnsOf(spec, canonicalBound);
+    if (type === "gauge") return { name, type, columns, escapeQuotes: true };
+    const family = type === "counter" ? stemOf(spec) : name;
+    const created = `${family}_created`;
+    if (!family || (type === "counter" && (taken.has(family) || taken.has(created) || createdNames.has(family)))) {
+      // A counter's samples must be its family's name and `_total`. Only this type can keep any other name.
+      return { name, type: "unknown", columns, escapeQuotes: true };
+    }
+    // OpenMetrics takes a sum for a counter, which it is not if observations can be negative.
+    if (spec.buckets.some((bound) => bound < 0)) columns = columns.filter((column) => column.name !== `${name}_sum`);
+    return { name: family, type, columns, created: taken.has(created) ? undefined : created, escapeQuotes: true };
+  }
+
+  yield* renderFamilies(views, layoutOf);
+  yield "# EOF\n";
+}
+
+function stemOf({ name, type }: FamilySpec): string | undefined {
+  return type === "counter" ? /^(.+)_total$/.exec(name)?.[1] : undefined;
+}

@@ -1,0 +1,23 @@
+import type { PushTarget } from "../../config/types.ts";
+import type { FamilyView } from "../../metrics/view.ts";
+import type { NoteStore } from "../../store/types.ts";
+import type { PushResult } from "./failure.ts";
+import type { Lease } from "./lease.ts";
+import type { Learnt } from "./progress.ts";
+import type { Transport } from "./transport.ts";
+
+/** One push to one target, under its lease. */
+export interface Attempt {
+  target: PushTarget;
+  /** The totals, or nothing once the pipeline is deleted. Throws if the rules have dropped the target since. */
+  views: AsyncIterable<FamilyView>;
+  ending: boolean;
+  lease: Lease;
+  notes: NoteStore;
+  send: Transport;
+  /** The latest timestamp of earlier pushes. This one's is in the lease. */
+  previousTimestamp: number;
+  /** Changed in place as the push goes, and stored when it ends. */
+  learnt: Learnt;
+  result: PushResult;
+}

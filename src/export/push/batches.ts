@@ -1,0 +1,45 @@
+import type { Point } from "./points.ts";
+
+/** Receivers limit a request's size as well, the strictest to a few megabytes. */
+const MOST_LABEL_CHARACTERS = 1_000_000;
+
+/** One request's samples: those of the series at positions `start` up to `end`. */
+export interface Batch {
+  points: Point[];
+  start: number;
+  end: number;
+}
+
+interface BatchOptions {
+  maxSamples: number;
+  /** The position of the first series. */
+  start?: number;
+  /** Positions that must begin a batch. */
+  cuts?: ReadonlySet<number>;
+}
+
+/** A histogram's samples share a request unless they alone are too many for one. */
+export async function* batchesOf(
+  series: AsyncIterable<Point[]> | Iterable<Point[]>,
+  { maxSamples, start = 0, cuts }: BatchOptions,
+): AsyncGenerator<Batch> {
+  let batch: Batch = { points: [], start, end: start };
+  let characters = 0;
+  let position = start;
+  for await (const points of series) {
+    let mustCut = cuts?.has(position) || batch.points.length + points.length > maxSamples;
+    for (const point of points) {
+      if (mustCut || batch.points.length === maxSamples || characters > MOST_LABEL_CHARACTERS) {
+        if (batch.points.length > 0) yield batch;
+        batch = { points: [], start: position, end: position };
+        characters = 0;
+        mustCut = false;
+      }
+      batch.points.push(point);
+      batch.end = position + 1;
+      for (const [name, value] of point.labels) characters += name.length + value.length;
+    }
+    position++;
+  }
+  if (batch.points.length > 0) yield batch;
+}

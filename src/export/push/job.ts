@@ -1,0 +1,84 @@
+import type { PushTarget } from "../../config/types.ts";
+import type { Job, JobContext } from "../../schedule/job.ts";
+import { encodeRecord } from "../../store/codec.ts";
+import { LEASE_MS, takeLease } from "./lease.ts";
+import { type Progress, progressKey, readProgress, type StoredProgress } from "./progress.ts";
+import { TIMESTAMPS_PER_PUSH } from "./remote-write.ts";
+import { forgetTarget, runPush } from "./run-push.ts";
+import { CLOCK_TOLERANCE_MS, isDue } from "./timing.ts";
+
+const LOOK_AGAIN_MS = 1000;
+
+/** Starts the pushes that are due, each in the background so that none waits for another. */
+export const pushJob: Job = async (context) => {
+  const stored = await readProgress(context.store.notes);
+  const targets = new Map(context.manifest.remoteWrite.map((target) => [target.name, target]));
+  const dropped = [...stored.values()].map(({ progress }) => progress.target).filter(({ name }) => !targets.has(name));
+  const times = await Promise.all(
+    [...targets.values(), ...dropped].map((target) =>
+      tend(context, target, stored.get(target.name)).catch((error: unknown) => {
+        context.report(error);
+        return context.now() + LEASE_MS;
+      }),
+    ),
+  );
+  const next = Math.min(...times);
+  return next === Infinity ? undefined : next;
+};
+
+/** Says when the target next needs attention. */
+async function tend(context: JobContext, target: PushTarget, stored: StoredProgress | undefined): Promise<number> {
+  const { manifest, now } = context;
+  const { notes } = context.store;
+  const time = now();
+  const { revision = 0, progress: before = firstProgress(target, time) } = stored ?? {};
+  const soon = time + Math.min(target.intervalMs, LOOK_AGAIN_MS);
+  if (before.rulesVersion > manifest.version) return soon;
+  if (before.leaseUntil > time + LEASE_MS + CLOCK_TOLERANCE_MS) {
+    // The clock has stepped back. This write ends the holder's push, if it lives, within the usual time.
+    const value = encodeRecord({ ...before, leaseUntil: time + LEASE_MS });
+    await notes.put({ key: progressKey(target.name), revision: revision + 1, value });
+    return time + LEASE_MS;
+  }
+  if (before.leaseUntil > time) return Math.min(before.leaseUntil, time + target.intervalMs);
+
+  const wanted = manifest.remoteWrite.includes(target);
+  const ending = !wanted && manifest.families.length === 0;
+  const newRules = before.rulesVersion < manifest.version;
+  // A lease that ran out belongs to a push that never ended.
+  if (!newRules && before.leaseUntil === 0 && !isDue(before, time)) return before.nextAttemptAt;
+  const sameSettings = !(ending && newRules) && JSON.stringify(before.target) === JSON.stringify(target);
+  const progress: Progress = {
+    ...before,
+    ...(!sameSettings && { learnt: {}, consecutiveFailures: 0, lastError: undefined }),
+    target,
+    rulesVersion: manifest.version,
+    // Reserved before anything is sent, so no crash, instance or clock can lead to an earlier one.
+    timestamp: Math.max(time, before.timestamp + TIMESTAMPS_PER_PUSH),
+    lastAttemptAt: time,
+    nextAttemptAt: time + target.intervalMs,
+  };
+  const lease = await takeLease({ notes, now, revision, progress });
+  if (!lease) return soon;
+  if (!wanted && !ending) {
+    // Nothing more goes to a target that was taken out of the rules: its series may live on under another name.
+    await forgetTarget(notes, lease);
+    return Infinity;
+  }
+  context.background(runPush(context, { lease, previousTimestamp: before.timestamp, ending }));
+  return progress.nextAttemptAt;
+}
+
+function firstProgress(target: PushTarget, time: number): Progress {
+  return {
+    target,
+    rulesVersion: 0,
+    leaseUntil: 0,
+    timestamp: 0,
+    rosterAt: time,
+    lastAttemptAt: 0,
+    nextAttemptAt: 0,
+    consecutiveFailures: 0,
+    learnt: {},
+  };
+}

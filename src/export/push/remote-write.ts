@@ -1,0 +1,77 @@
+import { seriesKey } from "../../metrics/series-key.ts";
+import { pushMetrics } from "../push-metrics.ts";
+import type { Attempt } from "./attempt.ts";
+import { batchesOf } from "./batches.ts";
+import { staleMarkers, zeroSamples } from "./changes.ts";
+import { digestOf } from "./hash.ts";
+import { LeaseLost } from "./lease.ts";
+import { rosterKey } from "./progress.ts";
+import { decodeRoster, encodeRoster, type Roster } from "./roster.ts";
+import { maxSamples, sendValues } from "./send-values.ts";
+import { type Page, takeSnapshot, unpackMembers } from "./snapshot.ts";
+import { FEWEST_SAMPLES, writePoints } from "./writer.ts";
+
+/** A marker, a zero and a value may all be for one series, so each push has three timestamps of its own. */
+export const TIMESTAMPS_PER_PUSH = 3;
+const LONGEST_LEAD_MS = 30_000;
+/** Later than this, a marker is for a series that queries have dropped, and a zero makes old events look like a burst. */
+const LATEST_NEWS_MS = 600_000;
+/** A series that was already this old when the roster missed it came with an import, and has been pushed before. */
+const LONGEST_UNSEEN_MS = 90_000;
+const FAILURES_BEFORE_VALUES_COME_FIRST = 5;
+
+/**
+ * Markers, then zeros, then values. No value is sent until the zeros have been answered and the roster stored. So
+ * whichever reply is lost, or wherever the process dies, a zero is only ever repeated after another zero.
+ */
+export async function pushRemoteWrite(attempt: Attempt): Promise<void> {
+  const { target, lease, notes } = attempt;
+  const { url, externalLabels } = target;
+  const { pages, digest } = await takeSnapshot(attempt.views);
+  const rosterDigest = digestOf([String(digest), url, JSON.stringify(externalLabels)]);
+  if (rosterDigest !== lease.progress.rosterDigest) {
+    const key = rosterKey(target.name);
+    const note = await notes.get(key);
+    if (!(await announceChanges(attempt, pages, note && decodeRoster(note.value)))) return;
+    const value = encodeRoster({ url, externalLabels, pages: pages.map(({ members }) => members) });
+    await lease.save({ rosterDigest: undefined, rosterAt: lease.progress.lastAttemptAt });
+    if (!(await notes.put({ key, revision: (note?.revision ?? 0) + 1, value }))) throw new LeaseLost();
+  }
+  lease.defer({ rosterDigest, rosterAt: lease.progress.lastAttemptAt });
+  await sendValues(attempt, pages);
+}
+
+/** Says whether values may follow. */
+async function announceChanges(attempt: Attempt, pages: Page[], roster: Roster | undefined): Promise<boolean> {
+  const { target, previousTimestamp, result } = attempt;
+  const { timestamp, lastAttemptAt, rosterAt, consecutiveFailures } = attempt.lease.progress;
+  const addedAt = targetAddedAt(pages, target.name);
+  // Halfway back to the previous push: a zero just before its value would be a spike in irate().
+  const gap = Math.min(timestamp - Math.max(previousTimestamp, addedAt), target.intervalMs);
+  const markerAt = timestamp - Math.max(TIMESTAMPS_PER_PUSH - 1, Math.min(Math.floor(gap / 2), LONGEST_LEAD_MS));
+  const newsSince = lastAttemptAt - target.intervalMs - LATEST_NEWS_MS;
+  const comparison = { roster, pages, url: target.url, externalLabels: target.externalLabels };
+  async function* changes() {
+    if (rosterAt >= newsSince) yield* staleMarkers(comparison, markerAt);
+    yield* zeroSamples(comparison, markerAt + 1, Math.max(addedAt, newsSince, rosterAt - LONGEST_UNSEEN_MS));
+  }
+  for await (const { points } of batchesOf(changes(), { maxSamples: maxSamples(attempt) })) {
+    const failure = await writePoints(attempt, points);
+    if (failure?.status === 413 && points.length > FEWEST_SAMPLES) return false;
+    if (!failure || failure.kind === "rejected") continue;
+    // A receiver that takes only so many samples at a time would otherwise get the same zeros for ever.
+    return result.accepted > 0 && consecutiveFailures >= FAILURES_BEFORE_VALUES_COME_FIRST;
+  }
+  return true;
+}
+
+/** The target's own counter began with the rules that added it. The receiver may have anything older from elsewhere. */
+function targetAddedAt(pages: Page[], name: string): number {
+  for (const { spec, members } of pages) {
+    if (spec.key !== pushMetrics.samples.key) continue;
+    const { keys, created } = unpackMembers(members);
+    const began = created[keys.indexOf(seriesKey([name]))];
+    if (began !== undefined) return began;
+  }
+  return 0;
+}

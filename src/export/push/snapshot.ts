@@ -1,0 +1,70 @@
+import type { FamilySpec } from "../../metrics/manifest.ts";
+import type { FamilyView } from "../../metrics/view.ts";
+import { decodeRecord, encodeRecord } from "../../store/codec.ts";
+import { hashText } from "./hash.ts";
+
+/** What decides the names and labels of a metric's samples. */
+export type Shape = Pick<FamilySpec, "key" | "name" | "type" | "labelNames" | "buckets" | "quantiles">;
+
+/** Which series a view has, without their values. */
+export interface Members {
+  shape: Shape;
+  keys: string[];
+  created: number[];
+}
+
+export interface Page {
+  spec: FamilySpec;
+  /** Compressed `Members`: a few bytes a series, where the strings would take a hundred. */
+  members: Uint8Array;
+  values: Float64Array;
+  size: number;
+}
+
+/** One moment's totals, held so that they can be gone through more than once. */
+export interface Snapshot {
+  pages: Page[];
+  /** Changes with the members, whatever their order. */
+  digest: number;
+}
+
+const SERIES_BETWEEN_PAUSES = 20_000;
+
+/** Lets ingest and other targets run during a long pass. Call the result with the series done since last time. */
+export function createPacer(): (series: number) => Promise<void> {
+  let done = 0;
+  return async (series) => {
+    done += series;
+    if (done < SERIES_BETWEEN_PAUSES) return;
+    done = 0;
+    await new Promise((resolve) => setTimeout(resolve, 0));
+  };
+}
+
+export async function takeSnapshot(views: AsyncIterable<FamilyView>): Promise<Snapshot> {
+  const pace = createPacer();
+  const snapshot: Snapshot = { pages: [], digest: 0 };
+  for await (const { spec, keys, created, values } of views) {
+    const { key, name, type, labelNames, buckets, quantiles } = spec;
+    const members = { shape: { key, name, type, labelNames, buckets, quantiles }, keys, created: Array.from(created) };
+    snapshot.pages.push({ spec, members: encodeRecord(members), values, size: keys.length });
+    for (const life of lifeHashes(members)) {
+      snapshot.digest = (snapshot.digest + (hashText(quantiles.join(), life) % 2 ** 52)) % 2 ** 52;
+    }
+    await pace(keys.length);
+  }
+  return snapshot;
+}
+
+export const unpackMembers = (packed: Uint8Array): Members => decodeRecord<Members>(packed);
+
+/** One for each series. */
+export function seriesHashes({ shape, keys }: Members): number[] {
+  const seed = hashText(shape.key, 0);
+  return keys.map((key) => hashText(key, seed));
+}
+
+/** Like `seriesHashes`, but different for a series that was deleted and has begun again. */
+export function lifeHashes(members: Members): number[] {
+  return seriesHashes(members).map((hash, row) => hashText(String(members.created[row]), hash));
+}

@@ -1,0 +1,35 @@
+import { numberAt } from "../../metrics/aggregators/aggregator.ts";
+import { createLabeller, type Point } from "./points.ts";
+import { type Page, unpackMembers } from "./snapshot.ts";
+
+interface ValueOptions {
+  pages: Page[];
+  externalLabels: Record<string, string>;
+  timestamp: number;
+}
+
+/** The samples of the series at positions `start` up to `end`, a series at a time. */
+export function* valueSamples(options: ValueOptions, start: number, end: number): Generator<Point[]> {
+  const { pages, externalLabels, timestamp } = options;
+  let next = 0;
+  for (const { spec, members, values, size } of pages) {
+    const first = next;
+    next += size;
+    if (next <= start || first >= end) continue;
+    const { keys, created } = unpackMembers(members);
+    const { columns, labelsOf } = createLabeller(spec, externalLabels);
+    const width = values.length / size;
+    for (let row = Math.max(0, start - first); row < Math.min(size, end - first); row++) {
+      const labels = labelsOf(keys[row] as string);
+      const began = numberAt(created, row);
+      const startTimestamp = spec.type !== "gauge" && began <= timestamp ? began : undefined;
+      yield columns.map((column) => ({
+        labels: labels(column),
+        value: numberAt(values, row * width + column.index),
+        timestamp,
+        startTimestamp,
+        family: spec,
+      }));
+    }
+  }
+}
