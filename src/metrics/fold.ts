@@ -1,9 +1,17 @@
-import { type Accumulator, numberAt, UPDATED, type Update } from "./aggregators/aggregator.ts";
+import { type Accumulator, numberAt, type Update } from "./aggregators/aggregator.ts";
 import { aggregators } from "./aggregators/index.ts";
 import type { Delta, FamilyDelta, SampleKind, SpanEvent } from "./delta.ts";
 import type { Manifest } from "./manifest.ts";
 import { own, ownIncrements } from "./own.ts";
-import { addInitialSeries, cappedSize, createSeries, deleteSeries, isExpired, sweepSeries } from "./series.ts";
+import {
+  addInitialSeries,
+  cappedSize,
+  createSeries,
+  deleteSeries,
+  isExpired,
+  sweepSeries,
+  touchSeries,
+} from "./series.ts";
 import { OVERFLOW_KEY } from "./series-key.ts";
 import { expireSpans, pairSpans, type SpanListener, type SpanLoss } from "./spans.ts";
 import type { Family, State } from "./state.ts";
@@ -93,8 +101,8 @@ function foldUpdates(state: State, family: Family, keys: string[], updates: Upda
       series = createSeries(spec, at);
       family.series.set(key, series);
     }
-    aggregator.merge(series, update, spec, at);
-    if (at > numberAt(series, UPDATED)) series[UPDATED] = at;
+    if (!state.elsewhere?.forward(series, update, at)) aggregator.merge(series, update, spec, at);
+    touchSeries(series, at);
     if (key === OVERFLOW_KEY) overflowed += numberAt(update, 0);
   }
   if (overflowed > 0)
@@ -104,12 +112,13 @@ function foldUpdates(state: State, family: Family, keys: string[], updates: Upda
 /** How many more series both the metric's and the pipeline's cap allow. */
 function roomFor(state: State, family: Family, wanted: number, at: number): number {
   if (family.spec.own) return wanted;
+  const sizeOf = (each: Family): number => cappedSize(each) + (state.elsewhere?.count(each) ?? 0);
   const measure = (): number => {
     let inPipeline = 0;
-    for (const each of state.families.values()) inPipeline += cappedSize(each);
+    for (const each of state.families.values()) inPipeline += sizeOf(each);
     return Math.min(
       state.manifest.maxSeries - inPipeline,
-      (family.spec.maxSeries ?? Number.POSITIVE_INFINITY) - cappedSize(family),
+      (family.spec.maxSeries ?? Number.POSITIVE_INFINITY) - sizeOf(family),
     );
   };
   if (measure() < wanted) for (const each of state.families.values()) sweepSeries(each, at, SWEEP_INTERVAL_AT_CAP_MS);

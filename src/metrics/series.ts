@@ -9,6 +9,10 @@ export function createSeries(spec: FamilySpec, at: number): Series {
   return [at, at, spec.zeroStartMs ? at + spec.zeroStartMs : 0].concat(aggregators[spec.type].zero(spec));
 }
 
+export function touchSeries(series: Series, at: number): void {
+  if (at > numberAt(series, UPDATED)) series[UPDATED] = at;
+}
+
 export function isExpired(series: Series, spec: FamilySpec, now: number): boolean {
   return spec.retentionMs !== undefined && numberAt(series, UPDATED) + spec.retentionMs <= now;
 }

@@ -1,4 +1,4 @@
-import type { Series } from "./aggregators/aggregator.ts";
+import type { Series, Update } from "./aggregators/aggregator.ts";
 import type { Sample } from "./delta.ts";
 import { emptyManifest, type FamilySpec, type Manifest } from "./manifest.ts";
 import type { OpenSpans } from "./spans.ts";
@@ -12,6 +12,15 @@ export interface State {
   /** Oldest first. */
   samples: (Sample & { at: number })[];
   cursors: Map<string, string>;
+  /** Set while this state holds only the series that the next deltas name, and shards hold the rest. */
+  elsewhere?: Elsewhere;
+}
+
+export interface Elsewhere {
+  /** How many more series the metric has than its map shows. */
+  count(family: Family): number;
+  /** Takes the update if the series' total is not here, and says whether it did. */
+  forward(series: Series, update: Update, at: number): boolean;
 }
 
 export interface Family {

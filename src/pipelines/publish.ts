@@ -1,5 +1,7 @@
+import { HTTPException } from "hono/http-exception";
 import type { Config } from "../config/types.ts";
-import type { RulesVersion, Storage, StoredRules } from "../store/types.ts";
+import { createManifest } from "../rules/manifest.ts";
+import type { RulesVersion, StateStore, Storage, StoredRules } from "../store/types.ts";
 import type { Registry } from "./registry.ts";
 
 const MOST_ATTEMPTS = 10;
@@ -23,27 +25,45 @@ export interface PublishResult {
 
 export type Publish = (pipeline: string, publication: Publication) => Promise<PublishResult>;
 
-/** Saves a new version of a pipeline's rules and puts it in force on this instance. The same rules again change nothing. */
+/** Saves a new version of a pipeline's rules, without putting it in force. Only an import repeats the latest rules. */
+export async function saveRules(
+  storage: Storage,
+  pipeline: string,
+  { allow, ...draft }: Publication,
+  now: () => number,
+): Promise<PublishResult> {
+  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    const current = await storage.rules.current(pipeline);
+    if (allow && !allow(current)) return { allowed: false, rules: current };
+    const fileDigest = draft.fileDigest ?? current?.fileDigest;
+    const unchanged =
+      draft.origin !== "import" &&
+      current?.source === draft.source &&
+      current.fileDigest === fileDigest &&
+      JSON.stringify(current.config) === JSON.stringify(draft.config);
+    if (unchanged) return { allowed: true, rules: current };
+    const rules = { ...draft, fileDigest, version: (current?.version ?? 0) + 1, savedAt: now() };
+    // An import brings its own totals, so those in the store do not matter.
+    if (draft.origin !== "import") await hearObjection(storage.state(pipeline), current, rules);
+    if (await storage.rules.save(pipeline, rules)) return { allowed: true, rules };
+  }
+  throw new Error("others kept saving this pipeline's rules at the same moment");
+}
+
+/** A store can object only to fewer shards, and is not asked otherwise, so that rules can be saved while it is down. */
+async function hearObjection(store: StateStore, current: StoredRules | undefined, next: StoredRules): Promise<void> {
+  if (!current?.config || !next.config || next.config.shards >= current.config.shards) return;
+  const objection = await store.objection?.(createManifest(next.config, next.version));
+  if (objection) throw new HTTPException(409, { message: objection });
+}
+
+/** Saves rules and puts them in force on this instance. Throws a 409 if the store could not hold the totals under them. */
 export function createPublisher(storage: Storage, registry: Registry, now: () => number = Date.now): Publish {
-  return async (pipeline, { allow, ...draft }) => {
+  return async (pipeline, publication) => {
     try {
-      for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-        const current = await storage.rules.current(pipeline);
-        if (allow && !allow(current)) return { allowed: false, rules: current };
-        const fileDigest = draft.fileDigest ?? current?.fileDigest;
-        const unchanged =
-          current?.source === draft.source &&
-          current.fileDigest === fileDigest &&
-          JSON.stringify(current.config) === JSON.stringify(draft.config);
-        const rules = unchanged
-          ? current
-          : { ...draft, fileDigest, version: (current?.version ?? 0) + 1, savedAt: now() };
-        if (unchanged || (await storage.rules.save(pipeline, rules))) {
-          await registry.adopt(pipeline, rules);
-          return { allowed: true, rules };
-        }
-      }
-      throw new Error("others kept saving this pipeline's rules at the same moment");
+      const result = await saveRules(storage, pipeline, publication, now);
+      if (result.allowed && result.rules) await registry.adopt(pipeline, result.rules);
+      return result;
     } catch (error) {
       // The save may have gone through with only its reply lost.
       registry.distrust(pipeline);

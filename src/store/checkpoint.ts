@@ -1,12 +1,19 @@
 import type { Series } from "../metrics/aggregators/aggregator.ts";
 import type { SpanEvent } from "../metrics/delta.ts";
 import type { Manifest } from "../metrics/manifest.ts";
-import type { State } from "../metrics/state.ts";
+import type { Family, State } from "../metrics/state.ts";
 import { decodeRecord, encodeRecord, type PackedRows, packRows, unpackRows } from "./codec.ts";
 
 const ROWS_PER_RECORD = 5000;
+/** Before compression. Long labels and full summaries make for fewer rows. */
+const BYTES_PER_RECORD = 1_000_000;
 
-type CheckpointRecord =
+export interface SeriesRows {
+  keys: string[];
+  series: PackedRows;
+}
+
+export type CheckpointRecord =
   | {
       kind: "head";
       manifest: Manifest;
@@ -15,22 +22,43 @@ type CheckpointRecord =
       samples: State["samples"];
       cursors: [string, string][];
     }
-  | { kind: "series"; family: string; keys: string[]; series: PackedRows }
+  | ({ kind: "series"; family: string } & SeriesRows)
   | { kind: "spans"; family: string; spans: { event: SpanEvent; at: number }[] };
 
-function* inGroups<Item>(items: Iterable<Item>): Generator<Item[]> {
+const encode = (record: CheckpointRecord): Uint8Array => encodeRecord(record);
+
+function* inGroups<Item>(items: Iterable<Item>, sizeOf: (item: Item) => number): Generator<Item[]> {
   let group: Item[] = [];
+  let size = 0;
   for (const item of items) {
-    if (group.push(item) < ROWS_PER_RECORD) continue;
+    size += sizeOf(item);
+    if (group.push(item) < ROWS_PER_RECORD && size < BYTES_PER_RECORD) continue;
     yield group;
     group = [];
+    size = 0;
   }
   if (group.length > 0) yield group;
 }
 
+/** About how much memory a series takes. */
+export function seriesBytes(key: string, series: Series): number {
+  return key.length + 8 * series.length;
+}
+
+export function* encodeSeries(family: string, series: Iterable<[string, Series]>): Generator<Uint8Array> {
+  for (const rows of inGroups(series, ([key, numbers]) => seriesBytes(key, numbers))) {
+    const keys = rows.map(([key]) => key);
+    yield encode({ kind: "series", family, keys, series: packRows(rows.map(([, numbers]) => numbers)) });
+  }
+}
+
+export function* seriesIn({ keys, series }: SeriesRows): Generator<[string, Series]> {
+  const rows = unpackRows(series);
+  for (const [index, key] of keys.entries()) yield [key, rows[index] as Series];
+}
+
 /** The state as records, one at a time to spare memory. The state must not change until the last is taken. */
 export function* encodeCheckpoint(state: State): Generator<Uint8Array> {
-  const encode = (record: CheckpointRecord): Uint8Array => encodeRecord(record);
   yield encode({
     kind: "head",
     manifest: state.manifest,
@@ -40,20 +68,14 @@ export function* encodeCheckpoint(state: State): Generator<Uint8Array> {
     cursors: [...state.cursors],
   });
   for (const [family, { series, spans }] of state.families) {
-    for (const rows of inGroups(series)) {
-      yield encode({
-        kind: "series",
-        family,
-        keys: rows.map(([key]) => key),
-        series: packRows(rows.map(([, numbers]) => numbers)),
-      });
-    }
-    for (const rows of inGroups(spans.values())) yield encode({ kind: "spans", family, spans: rows });
+    yield* encodeSeries(family, series);
+    for (const rows of inGroups(spans.values(), ({ event }) => event[1].length))
+      yield encode({ kind: "spans", family, spans: rows });
   }
 }
 
-/** Rebuilds a state from an empty one, given the records in order. */
-export function restoreCheckpointRecord(state: State, bytes: Uint8Array): void {
+/** Rebuilds a state from an empty one, given the records in order. Gives the metric that the record added to, if any. */
+export function restoreCheckpointRecord(state: State, bytes: Uint8Array): Family | undefined {
   const record = decodeRecord<CheckpointRecord>(bytes);
   if (record.kind === "head") {
     state.manifest = record.manifest;
@@ -66,14 +88,14 @@ export function restoreCheckpointRecord(state: State, bytes: Uint8Array): void {
     state.errors = new Map(record.errors);
     state.samples = record.samples;
     state.cursors = new Map(record.cursors);
-    return;
+    return undefined;
   }
   const family = state.families.get(record.family);
   if (!family) throw new Error(`the checkpoint holds "${record.family}", which its rules do not list`);
   if (record.kind === "spans") {
     for (const waiting of record.spans) family.spans.set(waiting.event[1], waiting);
   } else {
-    const rows = unpackRows(record.series);
-    for (const [index, key] of record.keys.entries()) family.series.set(key, rows[index] as Series);
+    for (const [key, series] of seriesIn(record)) family.series.set(key, series);
   }
+  return family;
 }

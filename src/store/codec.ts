@@ -23,12 +23,16 @@ export function encodeRecord(value: unknown): Uint8Array {
   return record;
 }
 
-export function decodeRecord<Value>(record: Uint8Array): Value {
+export function checkFormat(record: Uint8Array): void {
   if (record[0] !== FORMAT_VERSION) {
     throw new Error(
       `stored data has format version ${record[0]}, and this release reads ${FORMAT_VERSION}: upgrade logtally`,
     );
   }
+}
+
+export function decodeRecord<Value>(record: Uint8Array): Value {
+  checkFormat(record);
   const body = record.subarray(2);
   return JSON.parse(decoder.decode(record[1] === DEFLATED ? inflateRawSync(body) : body));
 }

@@ -11,12 +11,17 @@ export function hasTotals(state: State): boolean {
   return [...lines].some((series) => numberAt(series, TOTAL) > 0);
 }
 
+/** Makes a dump's rules give way to the next manifest, whatever version they had where they came from. */
+export function beforeAnyVersion(state: State): State {
+  state.manifest = { ...state.manifest, version: 0 };
+  return state;
+}
+
 /**
  * Brings a state that was rebuilt from a dump into this store's run of versions. `settled` is what `settle` gave;
  * `inForce` is the store's manifest, which wins if someone has saved later rules meanwhile.
  */
 export function settleRestored(state: State, settled: Delta, inForce: Manifest, at: number): void {
-  state.manifest = { ...state.manifest, version: 0 };
-  fold(state, settled, at);
+  fold(beforeAnyVersion(state), settled, at);
   fold(state, { manifest: inForce, families: [] }, at);
 }

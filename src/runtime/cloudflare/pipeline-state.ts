@@ -1,19 +1,28 @@
 import { DurableObject } from "cloudflare:workers";
 import type { Manifest } from "../../metrics/manifest.ts";
+import type { FamilyView } from "../../metrics/view.ts";
 import { secretsFrom } from "../../pipelines/secrets.ts";
 import { nextMinute, runJobs } from "../../schedule/run-jobs.ts";
-import { createSqlStateStore } from "../../store/sql/state-store.ts";
-import type { BatchIdentity, CommitResult, Note, StateStatus } from "../../store/types.ts";
+import { createShardedStore } from "../../store/shards/sharded-store.ts";
+import type { BatchIdentity, CommitResult, DumpPiece, Note, RestoreOptions, StateStatus } from "../../store/types.ts";
+import { type Pages, pieceBytes, receivePages, sendPages, viewBytes } from "./cursor.ts";
 import type { Env } from "./env.ts";
 import { openObjectDatabase } from "./object-database.ts";
-import { ViewCursor } from "./view-cursor.ts";
+import { connectToShards } from "./shard-link.ts";
 
 const NAME_KEY = "pipeline";
+const FEED_RETRY_MS = 5000;
 
-/** One pipeline's totals and timers. */
+/** One pipeline's journal and timers, and its totals unless shards hold them. */
 export class PipelineState extends DurableObject<Env> {
-  // The object is the pipeline, so its rows need no name.
-  readonly #store = createSqlStateStore({ db: openObjectDatabase(this.ctx.storage), pipeline: "" });
+  readonly #store = createShardedStore({
+    db: openObjectDatabase(this.ctx.storage),
+    // The object is the pipeline, so its rows need no name.
+    pipeline: "",
+    connect: connectToShards(this.env),
+    wake: () => this.ctx.waitUntil(this.#wakeBy(Math.max(Date.now(), this.#feedNotBefore))),
+  });
+  #feedNotBefore = 0;
   #alarmAt: number | undefined;
 
   async activate(pipeline: string, manifest: Manifest): Promise<void> {
@@ -28,8 +37,21 @@ export class PipelineState extends DurableObject<Env> {
     return this.#store.append({ data, identity });
   }
 
-  async read(): Promise<ViewCursor> {
-    return new ViewCursor(await this.#store.read());
+  async read(): Promise<Pages<FamilyView>> {
+    return await sendPages(await this.#store.read(), viewBytes);
+  }
+
+  async dump(): Promise<Pages<DumpPiece>> {
+    return await sendPages(await this.#store.dump(), pieceBytes);
+  }
+
+  async restore(pipeline: string, dump: Pages<DumpPiece>, options: RestoreOptions): Promise<boolean> {
+    this.ctx.storage.kv.put(NAME_KEY, pipeline);
+    return await this.#store.restore(receivePages(dump), { ...options, settle: async () => await options.settle() });
+  }
+
+  objection(manifest: Manifest): Promise<string | undefined> {
+    return this.#store.objection(manifest);
   }
 
   manifest(): Promise<Manifest> {
@@ -58,15 +80,27 @@ export class PipelineState extends DurableObject<Env> {
 
   override async alarm(): Promise<void> {
     this.#alarmAt = Number.POSITIVE_INFINITY;
-    const next = await runJobs({
+    const jobs = runJobs({
       pipeline: this.ctx.storage.kv.get<string>(NAME_KEY) ?? "",
       store: this.#store,
       secrets: secretsFrom(this.env),
       now: Date.now,
       report: console.error,
       background: (work) => this.ctx.waitUntil(work),
+      wakeBy: (time) => this.ctx.waitUntil(this.#wakeBy(time)),
     });
-    if (next !== undefined) await this.#wakeBy(next);
+    for (const next of await Promise.all([jobs, this.#feedShards()])) if (next !== undefined) await this.#wakeBy(next);
+  }
+
+  /** Says when to feed them again, if no commit comes first. */
+  async #feedShards(): Promise<number | undefined> {
+    try {
+      return (await this.#store.feed()) ? Date.now() : undefined;
+    } catch (error) {
+      console.error(error);
+      this.#feedNotBefore = Date.now() + FEED_RETRY_MS;
+      return this.#feedNotBefore;
+    }
   }
 
   /** Setting an alarm is billed as a write, so it is only ever moved earlier. */

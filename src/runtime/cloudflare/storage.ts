@@ -1,12 +1,23 @@
 import { BatchError } from "../../ingest/types.ts";
+import type { Delta } from "../../metrics/delta.ts";
 import { decodeRecord, encodeDelta } from "../../store/codec.ts";
-import type { RulesStore, StateStore, Storage, StoredRules } from "../../store/types.ts";
+import type {
+  Dump,
+  DumpPiece,
+  RestoreOptions,
+  RulesStore,
+  StateStore,
+  Storage,
+  StoredRules,
+} from "../../store/types.ts";
+import { pieceBytes, receivePages, sendPages } from "./cursor.ts";
 import type { Env } from "./env.ts";
 import type { PipelineState } from "./pipeline-state.ts";
 import { type RulesCatalog, rulesKey } from "./rules-catalog.ts";
-import { drainCursor, type ViewCursor } from "./view-cursor.ts";
 
 const MOST_RPC_BYTES = 31 * 1024 * 1024;
+/** A head folds a batch whole. One that it had no memory for would hold up every batch after it. */
+const MOST_SERIES_IN_SHARDED_COMMIT = 250_000;
 
 // Every call makes a new stub: one that has thrown stays broken, and none may cross from one request to another.
 // The casts drop the RPC mapping of types, which cannot follow tuples.
@@ -27,6 +38,30 @@ function createRulesStore(env: Env): RulesStore {
   };
 }
 
+const seriesIn = ({ families }: Delta): number => families.reduce((count, { keys }) => count + keys.length, 0);
+
+/** RPC keeps only an error's message, so what the caller's own code threw is thrown again as it was. */
+async function restore(object: PipelineState, pipeline: string, dump: Dump, options: RestoreOptions): Promise<boolean> {
+  let own: unknown;
+  function remember(error: unknown): never {
+    own = error;
+    throw error;
+  }
+  async function* pieces(): AsyncGenerator<DumpPiece> {
+    try {
+      yield* dump;
+    } catch (error) {
+      remember(error);
+    }
+  }
+  try {
+    const settle: RestoreOptions["settle"] = () => options.settle().catch(remember);
+    return await object.restore(pipeline, await sendPages(pieces(), pieceBytes), { replace: options.replace, settle });
+  } catch (error) {
+    throw own ?? error;
+  }
+}
+
 function createStateStore(env: Env, pipeline: string): StateStore {
   const id = env.STATE.idFromName(pipeline);
   const object = (): PipelineState => env.STATE.get(id) as unknown as PipelineState;
@@ -34,11 +69,15 @@ function createStateStore(env: Env, pipeline: string): StateStore {
     activate: async (manifest) => await object().activate(pipeline, manifest),
     async commit(delta, identity) {
       const data = encodeDelta(delta);
-      if (data.length > MOST_RPC_BYTES)
+      const tooWide = seriesIn(delta) > MOST_SERIES_IN_SHARDED_COMMIT && (await object().manifest()).shards > 1;
+      if (tooWide || data.length > MOST_RPC_BYTES)
         throw new BatchError("too_large", "the batch changes more series than one commit holds: send smaller batches");
       return await object().commit(data, identity);
     },
-    read: async () => drainCursor((await object().read()) as ViewCursor & Disposable),
+    read: async () => receivePages(await object().read()),
+    dump: async () => receivePages(await object().dump()),
+    restore: (dump, options) => restore(object(), pipeline, dump, options),
+    objection: async (manifest) => await object().objection(manifest),
     manifest: async () => await object().manifest(),
     status: async () => await object().status(),
     notes: {

@@ -5,6 +5,7 @@ import { tail } from "./tail.ts";
 
 export { PipelineState } from "./pipeline-state.ts";
 export { RulesCatalog } from "./rules-catalog.ts";
+export { SeriesShard } from "./series-shard.ts";
 
 const worker: ExportedHandler<Env> = {
   async fetch(request, env) {

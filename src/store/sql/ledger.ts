@@ -3,14 +3,12 @@ import { fold } from "../../metrics/fold.ts";
 import { emptyManifest, type Manifest } from "../../metrics/manifest.ts";
 import { createState, type State } from "../../metrics/state.ts";
 import { encodeCheckpoint, restoreCheckpointRecord } from "../checkpoint.ts";
-import { decodeDelta, decodeRecord, encodeRecord } from "../codec.ts";
-import type { BatchIdentity } from "../types.ts";
-import { createBatchIds } from "./batch-ids.ts";
-import type { SqlDatabase } from "./database.ts";
+import { decodeDelta, decodeRecord, encodeDelta, encodeRecord } from "../codec.ts";
+import { beforeAnyVersion } from "../restore.ts";
+import type { BatchIdentity, StoredIdentity } from "../types.ts";
+import { type BatchIds, createBatchIds } from "./batch-ids.ts";
+import { createJournal, type Journal, type JournalOptions } from "./journal.ts";
 import { createRecordLog } from "./record-log.ts";
-
-/** Replaying a row costs about as much as this many bytes of delta. */
-const ROW_WEIGHT = 256;
 
 export interface JournalEntry {
   /** The encoded delta. */
@@ -20,106 +18,122 @@ export interface JournalEntry {
   identity?: BatchIdentity;
 }
 
-export interface LedgerOptions {
-  db: SqlDatabase;
-  pipeline: string;
-  /** The least journal worth folding into a new checkpoint. */
-  compactAfterBytes?: number;
-}
-
-/** A journal, its checkpoint, and the state that they make, held in memory once something needs it. */
+/** A journal of deltas, and the state that it makes, held in memory once something needs it. */
 export interface Ledger {
+  journal: Journal;
+  batchIds: BatchIds;
+  /** All or nothing. After a failure nobody knows what was written, so memory is rebuilt from the database. */
+  transaction<Result>(work: () => Result): Result;
   /** One transaction. Says of each entry whether it was new. */
   append(entries: JournalEntry[], at: number): boolean[];
   state(): State;
+  /** The checkpoint's state, without the entries after it. It is the caller's to change. */
+  loadCheckpoint(): State;
+  /** Frees the memory that `state` holds. */
+  unload(): void;
   manifest(): Manifest;
-  compactIfDue(at: number): void;
+  /** The unexpired identities of the batches up to this position. */
+  identities(position: number, at: number): Iterable<StoredIdentity[]>;
+  /** Within a transaction: makes `state`, which holds the entries up to `through`, the checkpoint. */
+  saveCheckpoint(state: State, through: number, at: number): void;
+  /** Within a transaction: starts afresh from a dump's state and the staged identities. */
+  replace(state: State, settled: Delta, at: number): void;
 }
 
-export function createLedger({ db, pipeline, compactAfterBytes = 1_000_000 }: LedgerOptions): Ledger {
-  const journal = createRecordLog(db, pipeline, "journal");
-  const checkpoint = createRecordLog(db, pipeline, "checkpoint");
+export function createLedger(options: JournalOptions): Ledger {
+  const { db, pipeline } = options;
+  const journal = createJournal(options);
   const manifests = createRecordLog(db, pipeline, "manifest");
   const batchIds = createBatchIds(db, pipeline);
-  let cache:
-    | { manifest: Manifest; last: number; journalWeight: number; checkpointBytes: number; state?: State }
-    | undefined;
+  let loaded: State | undefined;
+  let inForce: Manifest | undefined;
+  let replacements = 0;
 
-  function cached(): NonNullable<typeof cache> {
-    if (!cache) {
-      const { last, rows, bytes } = journal.measure();
-      const [stored] = manifests.after(0);
-      const manifest = stored ? decodeRecord<Manifest>(stored.data) : emptyManifest(0);
-      cache = { manifest, last, journalWeight: bytes + rows * ROW_WEIGHT, checkpointBytes: checkpoint.measure().bytes };
-    }
-    return cache;
-  }
-
-  /** After a failure nobody knows what was written, so memory is rebuilt from the database. */
-  function forgettingOnFailure<Result>(work: () => Result): Result {
+  function transaction<Result>(work: () => Result): Result {
     try {
-      return work();
+      return db.transaction(work);
     } catch (error) {
-      cache = undefined;
+      journal.forget();
+      loaded = undefined;
+      inForce = undefined;
       throw error;
     }
   }
 
-  function state(): State {
-    const current = cached();
-    if (!current.state) {
-      const loaded = createState();
-      for (const { data } of checkpoint.after(0)) restoreCheckpointRecord(loaded, data);
-      for (const { data, at } of journal.after(0)) fold(loaded, decodeDelta(data), at);
-      current.state = loaded;
+  function manifest(): Manifest {
+    if (!inForce) {
+      const stored = manifests.get(1);
+      inForce = stored ? decodeRecord<Manifest>(stored.data) : emptyManifest(0);
     }
-    return current.state;
+    return inForce;
+  }
+
+  function loadCheckpoint(): State {
+    const state = createState();
+    for (const record of journal.checkpoint()) restoreCheckpointRecord(state, record);
+    return state;
   }
 
   function write({ data, delta, identity }: JournalEntry, at: number): boolean {
-    if (identity && !batchIds.claim(identity, at)) return false;
-    const current = cached();
-    journal.put({ position: ++current.last, at, data });
-    current.journalWeight += data.length + ROW_WEIGHT;
-    if (delta?.manifest && delta.manifest.version > current.manifest.version) {
+    if (identity && !batchIds.claim(identity, journal.position() + 1, at)) return false;
+    journal.append(data, at);
+    if (delta?.manifest && delta.manifest.version > manifest().version) {
       manifests.deleteThrough(1);
       manifests.put({ position: 1, at, data: encodeRecord(delta.manifest) });
-      current.manifest = delta.manifest;
+      inForce = delta.manifest;
     }
     return true;
   }
 
+  function* unlessReplaced<Item>(items: Iterable<Item>, since: number): Generator<Item> {
+    for (const item of items) {
+      if (replacements !== since) break;
+      yield item;
+    }
+    if (replacements !== since) throw new Error("an import replaced the totals while they were being exported");
+  }
+
   return {
-    state,
-    manifest: () => cached().manifest,
-    append: (entries, at) =>
-      forgettingOnFailure(() => {
-        const loaded = cached().state;
-        const written = db.transaction(() => entries.map((entry) => write(entry, at)));
-        if (loaded) {
-          for (const [index, { data, delta }] of entries.entries())
-            if (written[index]) fold(loaded, delta ?? decodeDelta(data), at);
-        }
-        return written;
-      }),
-    compactIfDue: (at) =>
-      forgettingOnFailure(() => {
-        const current = cached();
-        // In proportion to the checkpoint, so that a batch's share of the work does not grow with the state.
-        if (current.journalWeight < Math.max(compactAfterBytes, 2 * current.checkpointBytes)) return;
-        const folded = state();
-        db.transaction(() => {
-          checkpoint.deleteThrough(Number.MAX_SAFE_INTEGER);
-          let position = 0;
-          current.checkpointBytes = 0;
-          for (const data of encodeCheckpoint(folded)) {
-            checkpoint.put({ position: ++position, at, data });
-            current.checkpointBytes += data.length;
-          }
-          journal.deleteThrough(current.last);
-          batchIds.forgetExpired(at);
-        });
-        current.journalWeight = 0;
-      }),
+    journal,
+    batchIds,
+    transaction,
+    manifest,
+    loadCheckpoint,
+    state() {
+      if (!loaded) {
+        const state = loadCheckpoint();
+        for (const { data, at } of journal.entries()) fold(state, decodeDelta(data), at);
+        loaded = state;
+      }
+      return loaded;
+    },
+    unload() {
+      loaded = undefined;
+    },
+    append(entries, at) {
+      const written = transaction(() => entries.map((entry) => write(entry, at)));
+      // Out of reach meanwhile, so that a fold that throws leaves no half-changed state behind.
+      const state = loaded;
+      loaded = undefined;
+      if (state) {
+        for (const [index, { data, delta }] of entries.entries())
+          if (written[index]) fold(state, delta ?? decodeDelta(data), at);
+      }
+      loaded = state;
+      return written;
+    },
+    identities: (position, at) => unlessReplaced(batchIds.pages(position, at), replacements),
+    saveCheckpoint(state, through, at) {
+      journal.rewrite(encodeCheckpoint(state), through, at);
+      batchIds.forgetExpired(at);
+    },
+    replace(state, settled, at) {
+      loaded = undefined;
+      replacements++;
+      batchIds.adoptStaged();
+      journal.rewrite(encodeCheckpoint(beforeAnyVersion(state)), journal.position(), at);
+      for (const delta of [settled, { manifest: manifest(), families: [] }])
+        write({ data: encodeDelta(delta), delta }, at);
+    },
   };
 }

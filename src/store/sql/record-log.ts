@@ -15,8 +15,8 @@ export interface RecordLog {
   after(position: number): Generator<LoggedRecord>;
   get(position: number): LoggedRecord | undefined;
   deleteThrough(position: number): void;
-  /** `last` is 0 when the log is empty. */
-  measure(): { last: number; rows: number; bytes: number };
+  /** `first` and `last` are 0 when there is nothing. */
+  measure(through?: number): { first: number; last: number; rows: number; bytes: number };
 }
 
 export function createRecordLog(db: SqlDatabase, pipeline: string, log: string): RecordLog {
@@ -60,13 +60,15 @@ export function createRecordLog(db: SqlDatabase, pipeline: string, log: string):
     deleteThrough(position) {
       db.query("DELETE FROM records WHERE pipeline = ? AND log = ? AND position <= ?", pipeline, log, position);
     },
-    measure() {
-      const [last, rows, bytes] = db.query<[number, number, number]>(
-        "SELECT coalesce(max(position), 0), count(*), coalesce(sum(length(data)), 0) FROM records WHERE pipeline = ? AND log = ?",
+    measure(through = Number.MAX_SAFE_INTEGER) {
+      const [first, last, rows, bytes] = db.query<[number, number, number, number]>(
+        `SELECT coalesce(min(position), 0), coalesce(max(position), 0), count(*), coalesce(sum(length(data)), 0)
+         FROM records WHERE pipeline = ? AND log = ? AND position <= ?`,
         pipeline,
         log,
-      )[0] ?? [0, 0, 0];
-      return { last, rows, bytes };
+        through,
+      )[0] ?? [0, 0, 0, 0];
+      return { first, last, rows, bytes };
     },
   };
 }

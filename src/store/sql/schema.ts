@@ -6,7 +6,8 @@ const SCHEMA_VERSION = 1;
 const TABLES = [
   `CREATE TABLE records (pipeline TEXT, log TEXT, position INTEGER, part INTEGER, at REAL NOT NULL, data BLOB NOT NULL,
      PRIMARY KEY (pipeline, log, position, part)) WITHOUT ROWID`,
-  "CREATE TABLE batch_ids (pipeline TEXT, id TEXT, expires REAL NOT NULL, PRIMARY KEY (pipeline, id)) WITHOUT ROWID",
+  `CREATE TABLE batch_ids (pipeline TEXT, id TEXT, expires REAL NOT NULL, position INTEGER NOT NULL,
+     PRIMARY KEY (pipeline, id)) WITHOUT ROWID`,
   "CREATE INDEX batch_ids_by_expiry ON batch_ids (pipeline, expires)",
   `CREATE TABLE notes (pipeline TEXT, key TEXT, part INTEGER, revision INTEGER NOT NULL, data BLOB NOT NULL,
      PRIMARY KEY (pipeline, key, part)) WITHOUT ROWID`,

@@ -1,20 +1,38 @@
+import { createState } from "../../metrics/state.ts";
 import { viewState } from "../../metrics/view.ts";
+import { encodeCheckpoint, restoreCheckpointRecord } from "../checkpoint.ts";
 import { encodeDelta } from "../codec.ts";
-import type { CommitResult, StateStore } from "../types.ts";
-import { createLedger, type JournalEntry, type LedgerOptions } from "./ledger.ts";
+import { hasTotals } from "../restore.ts";
+import type { CommitResult, DumpPiece, StateStore, StoredIdentity } from "../types.ts";
+import type { JournalOptions } from "./journal.ts";
+import { createLedger, type JournalEntry, type Ledger } from "./ledger.ts";
 import { createSqlNoteStore } from "./note-store.ts";
+import { createStage } from "./staging.ts";
 
-export interface SqlStateStoreOptions extends LedgerOptions {
+export interface SqlStateStoreOptions extends JournalOptions {
   now?: () => number;
   /** Decides when waiting commits are written. The longer it waits, the more of them share one synced write. */
   defer?: (flush: () => void) => void;
   /** Told of a failed compaction, which fails no commit and is tried again after the next. */
   report?: (error: unknown) => void;
+  /** Says no while something else looks after the journal. */
+  mayCompact?: () => boolean;
 }
 
 export interface SqlStateStore extends StateStore {
   /** `commit`, for a delta that is already encoded. */
   append(entry: JournalEntry): Promise<CommitResult>;
+  ledger: Ledger;
+  /** The time as this store's commits and reads see it. */
+  clock(): number;
+}
+
+export async function* dumpOf(
+  records: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  pages: Iterable<StoredIdentity[]>,
+): AsyncGenerator<DumpPiece> {
+  for await (const record of records) yield { record };
+  for (const identities of pages) yield { identities };
 }
 
 interface Waiting {
@@ -25,8 +43,9 @@ interface Waiting {
 
 /** The only writer of this pipeline's rows: two must never share a database. */
 export function createSqlStateStore(options: SqlStateStoreOptions): SqlStateStore {
-  const { now = Date.now, defer = (flush) => flush(), report = console.error } = options;
+  const { now = Date.now, defer = (flush) => flush(), report = console.error, mayCompact = () => true } = options;
   const ledger = createLedger(options);
+  const stage = createStage(ledger);
   let waiting: Waiting[] = [];
   let latest = 0;
 
@@ -51,7 +70,9 @@ export function createSqlStateStore(options: SqlStateStoreOptions): SqlStateStor
       return;
     }
     try {
-      ledger.compactIfDue(clock());
+      if (!ledger.journal.isDue() || !mayCompact()) return;
+      const state = ledger.state();
+      ledger.transaction(() => ledger.saveCheckpoint(state, ledger.journal.position(), clock()));
     } catch (error) {
       report(error);
     }
@@ -64,6 +85,8 @@ export function createSqlStateStore(options: SqlStateStoreOptions): SqlStateStor
   const commit: StateStore["commit"] = (delta, identity) => append({ data: encodeDelta(delta), delta, identity });
 
   return {
+    ledger,
+    clock,
     append,
     commit,
     async activate(manifest) {
@@ -75,6 +98,18 @@ export function createSqlStateStore(options: SqlStateStoreOptions): SqlStateStor
       const { errors, samples, cursors } = ledger.state();
       return { errors: new Map(errors), samples, cursors: new Map(cursors) };
     },
+    // Encoded at once, because later commits change the state in place.
+    dump: async () =>
+      dumpOf([...encodeCheckpoint(ledger.state())], ledger.identities(ledger.journal.position(), clock())),
+    restore: (dump, { replace, settle }) =>
+      stage(async (staging) => {
+        const state = createState();
+        for await (const record of staging.records(dump)) restoreCheckpointRecord(state, record);
+        const settled = await settle();
+        if (!replace && hasTotals(ledger.state())) return false;
+        ledger.transaction(() => staging.install(state, settled, clock()));
+        return true;
+      }),
     notes: createSqlNoteStore(options.db, options.pipeline),
   };
 }

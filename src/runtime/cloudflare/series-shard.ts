@@ -1,0 +1,40 @@
+import { DurableObject } from "cloudflare:workers";
+import type { FamilySpec } from "../../metrics/manifest.ts";
+import type { FamilyView } from "../../metrics/view.ts";
+import type { Question, Survey } from "../../store/shards/protocol.ts";
+import { createShard, type Shard } from "../../store/shards/shard.ts";
+import { type Pages, sendPages, viewBytes } from "./cursor.ts";
+import type { Env } from "./env.ts";
+import { openObjectDatabase } from "./object-database.ts";
+
+/** Part of one pipeline's series. Only that pipeline's `PipelineState` calls it. */
+export class SeriesShard extends DurableObject<Env> {
+  #opened: Shard | undefined;
+
+  /** Opened on first use, so that a dropped shard stores nothing and Cloudflare removes it. */
+  get #shard(): Shard {
+    this.#opened ??= createShard({ db: openObjectDatabase(this.ctx.storage) });
+    return this.#opened;
+  }
+
+  async survey(revision: number, question: Question): Promise<Survey> {
+    return this.#shard.survey(revision, question);
+  }
+
+  async applyPatch(revision: number, patch: Uint8Array): Promise<void> {
+    this.#shard.apply(revision, patch);
+  }
+
+  async view(revision: number, specs: FamilySpec[], at: number): Promise<Pages<FamilyView>> {
+    return await sendPages(this.#shard.view(revision, specs, at), viewBytes);
+  }
+
+  async records(revision: number): Promise<Pages<Uint8Array>> {
+    return await sendPages(this.#shard.records(revision), (record) => record.length);
+  }
+
+  async drop(): Promise<void> {
+    this.#opened = undefined;
+    await this.ctx.storage.deleteAll();
+  }
+}

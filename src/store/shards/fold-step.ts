@@ -1,0 +1,130 @@
+import { type Series, TOTAL, type Update } from "../../metrics/aggregators/aggregator.ts";
+import { fold } from "../../metrics/fold.ts";
+import type { Family, State } from "../../metrics/state.ts";
+import { seriesIn } from "../checkpoint.ts";
+import { packRows } from "../codec.ts";
+import { isSpread, keptOnHead, shardOf } from "./placement.ts";
+import type { FamilyPatch, FamilyQuestion, FamilySurvey, Group, Patch, Question, Survey } from "./protocol.ts";
+import type { Step } from "./step.ts";
+import { groupId } from "./survey.ts";
+
+/** What the head has on loan of one metric. */
+interface Loan {
+  /** The shards' series that are neither named nor in a group. */
+  untouched: number;
+  /** By id, joined across shards. The member that stands for each is in the metric's map. */
+  groups: Map<string, Group>;
+}
+
+type Forwarded = Map<Series, { times: number[]; updates: Update[] }>;
+
+/** A borrowed series has its times and no total. */
+const isBorrowed = (series: Series): boolean => series.length === TOTAL;
+
+function borrow(family: Family, surveys: Survey[]): Loan {
+  const loan: Loan = { untouched: 0, groups: new Map() };
+  for (const survey of surveys) {
+    const answer = survey.get(family.spec.key);
+    if (!answer) continue;
+    loan.untouched += answer.size - answer.found.keys.length;
+    for (const [key, series] of seriesIn(answer.found)) family.series.set(key, series);
+    for (const group of answer.groups) {
+      loan.untouched -= group.size;
+      const joined = loan.groups.get(groupId(group));
+      if (joined) {
+        joined.size += group.size;
+      } else {
+        loan.groups.set(groupId(group), { ...group });
+        family.series.set(group.key, [group.updated, group.updated, 0]);
+      }
+    }
+  }
+  return loan;
+}
+
+/** Tells one shard which of the series that it had are gone from it. */
+function noteRemovals(
+  patch: FamilyPatch,
+  family: Family,
+  loan: Loan,
+  answer: FamilySurvey,
+  asked: FamilyQuestion,
+): void {
+  for (const group of answer.groups) {
+    if (family.series.has(loan.groups.get(groupId(group))?.key as string)) continue;
+    if (group.deletion >= 0) patch.deletions = asked.deletions;
+    else patch.expiredAt = Math.max(patch.expiredAt ?? 0, group.expiredAt ?? 0);
+  }
+  const onHead = keptOnHead(family.spec);
+  const removed = answer.found.keys.filter((key) => !family.series.has(key) || onHead(key));
+  if (removed.length > 0) patch.removed = removed;
+}
+
+/** Moves all that does not belong on the head out of the metric's map, into the shards' patches. */
+function giveBack(patches: FamilyPatch[], family: Family, forwarded: Forwarded): void {
+  const onHead = keptOnHead(family.spec);
+  for (const [key, series] of family.series) {
+    if (onHead(key)) continue;
+    family.series.delete(key);
+    const patch = patches[shardOf(key, patches.length)] as FamilyPatch;
+    const merges = forwarded.get(series);
+    if (merges) {
+      patch.merges ??= [];
+      patch.merges.push([key, merges.times, packRows(merges.updates)]);
+    } else if (!isBorrowed(series)) {
+      patch.put ??= { keys: [], series: [] };
+      patch.put.keys.push(key);
+      patch.put.series.push(...packRows([series]));
+    }
+  }
+}
+
+/**
+ * Folds a step into the head's state, with the shards' series on loan, and gives each shard's patch. `fold` sees
+ * every series that the step names and the true counts, so it decides just as it would with no shards.
+ */
+export function foldStep(state: State, step: Step, questions: Question[], surveys: Survey[]): Patch[] {
+  const loans = new Map<string, Loan>();
+  for (const [key, family] of state.families) if (isSpread(family.spec)) loans.set(key, borrow(family, surveys));
+  const forwarded: Forwarded = new Map();
+  state.elsewhere = {
+    count({ spec, series }) {
+      const loan = loans.get(spec.key);
+      let count = loan?.untouched ?? 0;
+      for (const { key, size } of loan?.groups.values() ?? []) if (series.has(key)) count += size - 1;
+      return count;
+    },
+    forward(series, update, at) {
+      if (!isBorrowed(series)) return false;
+      const merges = forwarded.get(series) ?? { times: [], updates: [] };
+      forwarded.set(series, merges);
+      merges.times.push(at);
+      merges.updates.push(update);
+      return true;
+    },
+  };
+  for (const { delta, at } of step.entries) fold(state, delta, at);
+  state.elsewhere = undefined;
+
+  const patches = surveys.map(
+    (survey): Patch =>
+      [...survey.keys()].filter((key) => !state.families.has(key)).map((family) => ({ family, dropped: true })),
+  );
+  const asked = questions.map(({ families }) => new Map(families.map((question) => [question.spec.key, question])));
+  for (const [key, family] of state.families) {
+    if (!isSpread(family.spec)) continue;
+    const parts = surveys.map((survey, shard) => {
+      const patch: FamilyPatch = { family: key };
+      const [loan, answer, question] = [loans.get(key), survey.get(key), asked[shard]?.get(key)];
+      if (loan && answer && question) noteRemovals(patch, family, loan, answer, question);
+      return patch;
+    });
+    giveBack(parts, family, forwarded);
+    for (const [shard, patch] of parts.entries()) {
+      // As it was before the step: new rules sweep by the old retention.
+      if (patch.merges || patch.deletions || patch.expiredAt !== undefined) patch.spec = asked[shard]?.get(key)?.spec;
+      if (patch.spec || patch.removed || patch.put) patches[shard]?.push(patch);
+    }
+  }
+  return patches;
+}

@@ -1,0 +1,142 @@
+import type { State } from "../../metrics/state.ts";
+import { decodeRecord, encodeRecord } from "../codec.ts";
+import { bundle, unbundle } from "../sql/bundle.ts";
+import type { SqlDatabase } from "../sql/database.ts";
+import type { Ledger } from "../sql/ledger.ts";
+import { createRecordLog } from "../sql/record-log.ts";
+import { foldStep } from "./fold-step.ts";
+import { askAll, type Connect, type ShardSet } from "./shard-set.ts";
+import { questionsFor, takeStep } from "./step.ts";
+
+/** Where the series are. */
+interface Layout {
+  /** Missing while the head holds them all. */
+  current?: ShardSet;
+  /** Sets that are being filled or have been replaced. They are listed before first use, so that none is ever left behind. */
+  spare: ShardSet[];
+}
+
+export interface HeadOptions {
+  db: SqlDatabase;
+  pipeline: string;
+  ledger: Ledger;
+  connect: Connect;
+}
+
+/**
+ * A ledger whose checkpoint holds only the head's own series. Each step of the journal is folded into a new checkpoint
+ * and a patch for each shard, which are stored together; the patches are then sent until every shard has its own.
+ * Callers see to it that no two of `catchUp` and `switchTo` overlap.
+ */
+export interface Head {
+  layout(): Layout;
+  /** The head's share of the totals, as far as the journal has been folded. */
+  state(): State;
+  /** Whether a shard may lack something that was committed. */
+  isBehind(): boolean;
+  /** Brings every shard to this position in the journal, or as near as `mostSteps` goes. */
+  catchUp(position: number, mostSteps?: number): Promise<void>;
+  setSpare(change: (spare: ShardSet[]) => ShardSet[]): void;
+  /** In one transaction, makes `set` current and runs `rewrite`, which stores the checkpoint that goes with it. */
+  switchTo(set: ShardSet | undefined, rewrite: () => void): void;
+}
+
+const NOTHING = new Uint8Array();
+
+export function createHead({ db, pipeline, ledger, connect }: HeadOptions): Head {
+  const layouts = createRecordLog(db, pipeline, "layout");
+  const outbox = createRecordLog(db, pipeline, "outbox");
+  let cache: { layout?: Layout; state?: State; hasUnsent?: boolean } = {};
+
+  function layout(): Layout {
+    if (!cache.layout) {
+      const stored = layouts.get(1);
+      cache.layout = stored ? decodeRecord<Layout>(stored.data) : { spare: [] };
+    }
+    return cache.layout;
+  }
+
+  function saveLayout(next: Layout): void {
+    layouts.deleteThrough(1);
+    layouts.put({ position: 1, at: 0, data: encodeRecord(next) });
+    cache.layout = next;
+  }
+
+  function state(): State {
+    cache.state ??= ledger.loadCheckpoint();
+    return cache.state;
+  }
+
+  function hasUnsent(): boolean {
+    cache.hasUnsent ??= outbox.measure().rows > 0;
+    return cache.hasUnsent;
+  }
+
+  function write(work: () => void): void {
+    try {
+      ledger.transaction(work);
+    } catch (error) {
+      cache = {};
+      throw error;
+    }
+  }
+
+  function emptyOutbox(): void {
+    outbox.deleteThrough(1);
+    cache.hasUnsent = false;
+  }
+
+  async function deliver(set: ShardSet): Promise<void> {
+    const patches = [...unbundle(outbox.get(1)?.data as Uint8Array)];
+    await askAll(connect, set, async (link, revision, shard) => {
+      if (patches[shard]?.length) await link.apply(revision, patches[shard]);
+    });
+    write(emptyOutbox);
+  }
+
+  async function advance(set: ShardSet, limit: number): Promise<void> {
+    const step = takeStep(ledger.journal.entries(), limit);
+    const questions = questionsFor(state(), step, set.revisions.length);
+    const surveys = await askAll(connect, set, (link, revision, shard) =>
+      link.survey(revision, questions[shard] as (typeof questions)[number]),
+    );
+    write(() => {
+      const patches = foldStep(state(), step, questions, surveys).map((patch) =>
+        patch.length > 0 ? encodeRecord(patch) : NOTHING,
+      );
+      ledger.saveCheckpoint(state(), step.through, step.entries.at(-1)?.at ?? 0);
+      if (patches.every((patch) => patch === NOTHING)) return;
+      outbox.put({ position: 1, at: 0, data: bundle(patches) });
+      cache.hasUnsent = true;
+      const revisions = set.revisions.map((revision, shard) => revision + (patches[shard] === NOTHING ? 0 : 1));
+      saveLayout({ ...layout(), current: { id: set.id, revisions } });
+    });
+  }
+
+  return {
+    layout,
+    state,
+    isBehind: () => !!layout().current && (hasUnsent() || ledger.journal.folded() < ledger.journal.position()),
+    async catchUp(position, mostSteps = Number.POSITIVE_INFINITY) {
+      let steps = 0;
+      for (let set = layout().current; set; set = layout().current) {
+        if (hasUnsent()) await deliver(set);
+        else if (ledger.journal.folded() < position && steps++ < mostSteps) await advance(set, position);
+        else return;
+      }
+    },
+    setSpare: (change) => write(() => saveLayout({ ...layout(), spare: change(layout().spare) })),
+    switchTo: (set, rewrite) =>
+      write(() => {
+        const { current, spare } = layout();
+        rewrite();
+        emptyOutbox();
+        saveLayout({
+          current: set,
+          spare: [...spare.filter(({ id }) => id !== set?.id), ...(current ? [current] : [])],
+        });
+        cache.state = undefined;
+        ledger.unload();
+      }),
+  };
+}

@@ -1,0 +1,38 @@
+import { type Pinned, releaseAll } from "./pinned.ts";
+import type { ShardLink } from "./protocol.ts";
+
+/** Shards that were made together. An import or a new `shards` makes a new set, and drops the old one after. */
+export interface ShardSet {
+  id: string;
+  /** For each shard, how many patches have been made for it. */
+  revisions: number[];
+}
+
+export type Connect = (set: string, shard: number) => ShardLink;
+
+type Call<Result> = (link: ShardLink, revision: number, shard: number) => Promise<Result>;
+
+/** Calls every shard at once and waits for all. If any fails, so does this, after `undo` has seen the other results. */
+export async function askAll<Result>(
+  connect: Connect,
+  { id, revisions }: ShardSet,
+  call: Call<Result>,
+  undo?: (results: Result[]) => Promise<unknown>,
+): Promise<Result[]> {
+  const outcomes = await Promise.allSettled(
+    revisions.map(async (revision, shard) => call(connect(id, shard), revision, shard)),
+  );
+  const results = outcomes.flatMap((outcome) => (outcome.status === "fulfilled" ? [outcome.value] : []));
+  for (const [shard, outcome] of outcomes.entries()) {
+    if (outcome.status === "fulfilled") continue;
+    await undo?.(results);
+    const cause: unknown = outcome.reason;
+    const reason = cause instanceof Error ? cause.message : String(cause);
+    throw new Error(`shard ${shard + 1} of ${revisions.length} failed: ${reason}`, { cause });
+  }
+  return results;
+}
+
+export function pinAll<Item>(connect: Connect, set: ShardSet, call: Call<Pinned<Item>>): Promise<Pinned<Item>[]> {
+  return askAll(connect, set, call, releaseAll);
+}

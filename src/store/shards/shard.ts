@@ -1,0 +1,125 @@
+import { numberAt, type Series } from "../../metrics/aggregators/aggregator.ts";
+import { aggregators } from "../../metrics/aggregators/index.ts";
+import type { FamilySpec } from "../../metrics/manifest.ts";
+import { deleteSeries, sweepSeries, touchSeries } from "../../metrics/series.ts";
+import type { Family } from "../../metrics/state.ts";
+import { type FamilyView, viewFamily } from "../../metrics/view.ts";
+import { encodeSeries, type SeriesRows, seriesIn } from "../checkpoint.ts";
+import { decodeRecord, unpackRows } from "../codec.ts";
+import { createJournal, type JournalOptions } from "../sql/journal.ts";
+import type { FamilyPatch, Patch, Question, Survey } from "./protocol.ts";
+import { surveyFamily } from "./survey.ts";
+
+/** Series by key, by family key. */
+type Holdings = Map<string, Map<string, Series>>;
+
+/** The far end of a `ShardLink`. It decides nothing: it keeps what its head's `fold` has worked out. */
+export interface Shard {
+  survey(revision: number, question: Question): Survey;
+  apply(revision: number, patch: Uint8Array): void;
+  view(revision: number, specs: FamilySpec[], at: number): FamilyView[];
+  records(revision: number): Uint8Array[];
+}
+
+export interface ShardOptions extends Omit<JournalOptions, "pipeline"> {
+  /** Told of a failed compaction, which is tried again after the next patch. */
+  report?: (error: unknown) => void;
+}
+
+const familyOf = (spec: FamilySpec, series: Family["series"]): Family => ({
+  spec,
+  series,
+  spans: new Map(),
+  sweptAt: 0,
+});
+
+function patchFamily(holdings: Holdings, patch: FamilyPatch): void {
+  const all = (!patch.dropped && holdings.get(patch.family)) || new Map<string, Series>();
+  const { spec } = patch;
+  if (spec) {
+    for (const [key, times, updates] of patch.merges ?? []) {
+      const series = all.get(key);
+      if (!series) throw new Error(`a patch adds to a series of ${spec.name} that the shard does not have`);
+      for (const [index, update] of unpackRows(updates).entries()) {
+        aggregators[spec.type].merge(series, update, spec, numberAt(times, index));
+        touchSeries(series, numberAt(times, index));
+      }
+    }
+    for (const deletion of patch.deletions ?? []) deleteSeries(familyOf(spec, all), deletion, 0);
+    if (patch.expiredAt !== undefined) sweepSeries(familyOf(spec, all), patch.expiredAt, 0);
+  }
+  for (const key of patch.removed ?? []) all.delete(key);
+  if (patch.put) for (const [key, series] of seriesIn(patch.put)) all.set(key, series);
+  if (all.size > 0) holdings.set(patch.family, all);
+  else holdings.delete(patch.family);
+}
+
+function applyPatch(holdings: Holdings, bytes: Uint8Array): void {
+  for (const patch of decodeRecord<Patch>(bytes)) patchFamily(holdings, patch);
+}
+
+function* encodeHoldings(holdings: Holdings): Generator<Uint8Array> {
+  for (const [family, series] of holdings) yield* encodeSeries(family, series);
+}
+
+export function createShard({ report = console.error, ...options }: ShardOptions): Shard {
+  const { db } = options;
+  const journal = createJournal({ ...options, pipeline: "" });
+  let loaded: Holdings | undefined;
+
+  function expect(revision: number): void {
+    if (journal.position() !== revision)
+      throw new Error(`it is at revision ${journal.position()}, and its head expects ${revision}`);
+  }
+
+  function holdingsAt(revision: number): Holdings {
+    expect(revision);
+    if (!loaded) {
+      const holdings: Holdings = new Map();
+      for (const bytes of journal.checkpoint()) {
+        const record = decodeRecord<SeriesRows & { family: string }>(bytes);
+        patchFamily(holdings, { family: record.family, put: record });
+      }
+      for (const { data } of journal.entries()) applyPatch(holdings, data);
+      loaded = holdings;
+    }
+    return loaded;
+  }
+
+  function write(work: () => void): void {
+    try {
+      db.transaction(work);
+    } catch (error) {
+      journal.forget();
+      loaded = undefined;
+      throw error;
+    }
+  }
+
+  return {
+    survey(revision, question) {
+      const asked = new Map(question.families.map((family) => [family.spec.key, family]));
+      return new Map(
+        Array.from(holdingsAt(revision), ([key, all]) => [key, surveyFamily(all, asked.get(key), question)]),
+      );
+    },
+    apply(revision, patch) {
+      if (revision <= journal.position()) return;
+      expect(revision - 1);
+      write(() => {
+        journal.append(patch, 0);
+        if (loaded) applyPatch(loaded, patch);
+      });
+      try {
+        if (journal.isDue()) write(() => journal.rewrite(encodeHoldings(holdingsAt(revision)), revision, 0));
+      } catch (error) {
+        report(error);
+      }
+    },
+    view(revision, specs, at) {
+      const holdings = holdingsAt(revision);
+      return specs.flatMap((spec) => viewFamily(familyOf(spec, holdings.get(spec.key) ?? new Map()), at));
+    },
+    records: (revision) => [...encodeHoldings(holdingsAt(revision))],
+  };
+}

@@ -1,0 +1,194 @@
+import type { Manifest } from "../../metrics/manifest.ts";
+import { own } from "../../metrics/own.ts";
+import { encodeCheckpoint } from "../checkpoint.ts";
+import { decodeDelta, encodeDelta } from "../codec.ts";
+import { hasTotals } from "../restore.ts";
+import { createStage } from "../sql/staging.ts";
+import { createSqlStateStore, dumpOf, type SqlStateStore, type SqlStateStoreOptions } from "../sql/state-store.ts";
+import type { StateStore } from "../types.ts";
+import { createHead } from "./head.ts";
+import { mergeViews } from "./merge-views.ts";
+import { createMover } from "./mover.ts";
+import { type Pinned, pinned, releaseAll } from "./pinned.ts";
+import { isSpread, shardSpec } from "./placement.ts";
+import { askAll, type Connect, pinAll } from "./shard-set.ts";
+
+const STEPS_PER_FEED = 16;
+
+export interface ShardedStoreOptions extends Omit<SqlStateStoreOptions, "mayCompact"> {
+  connect: Connect;
+  /** Asks for `feed` to be called soon. */
+  wake(): void;
+  /** How much journal calls for a feed. */
+  feedAfterBytes?: number;
+  /** How much journal may wait for the shards before commits are refused. */
+  mostBacklogBytes?: number;
+  /** How many series an object may be left with when `shards` is lowered. */
+  mostSeriesPerShard?: number;
+}
+
+export interface ShardedStore extends StateStore, Pick<SqlStateStore, "append"> {
+  objection(manifest: Manifest): Promise<string | undefined>;
+  /** Does a bounded part of what the shards need, and says whether more is due at once. Safe at any time. */
+  feed(): Promise<boolean>;
+}
+
+/** A pipeline's head: its only journal, which with `shards: 1` is all that there is. */
+export function createShardedStore(options: ShardedStoreOptions): ShardedStore {
+  const {
+    connect,
+    wake,
+    feedAfterBytes = 1_000_000,
+    mostBacklogBytes = 256_000_000,
+    mostSeriesPerShard = 100_000,
+  } = options;
+  const plain = createSqlStateStore({ ...options, mayCompact: () => !isSharded() });
+  const { ledger, clock } = plain;
+  const { journal } = ledger;
+  const head = createHead({ ...options, ledger });
+  const mover = createMover(head, connect);
+  const stage = createStage(ledger);
+  let turn: Promise<unknown> = Promise.resolve();
+  let moving = false;
+
+  const shardsInUse = (): number => head.layout().current?.revisions.length ?? 1;
+  const isSharded = (): boolean => moving || shardsInUse() > 1 || ledger.manifest().shards > 1;
+
+  /** The shards serve one caller at a time, so they cannot move on while a copy is being taken. Commits never wait. */
+  function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = turn.then(work);
+    turn = result.catch(() => undefined);
+    return result;
+  }
+
+  /** `work` runs with every shard at the position that the journal had at `at`. */
+  function whenLevel<Result>(unsharded: () => Promise<Result>, work: (at: number) => Promise<Result>): Promise<Result> {
+    if (shardsInUse() === 1) return unsharded();
+    return inTurn(async () => {
+      if (shardsInUse() === 1) return unsharded();
+      const at = clock();
+      await head.catchUp(journal.position());
+      return work(at);
+    });
+  }
+
+  /** The whole checkpoint at one position: the head's records, then each shard's. The shards must have no patch due. */
+  async function pinRecords(): Promise<Pinned<Uint8Array>> {
+    const set = head.layout().current;
+    const onHead = [...encodeCheckpoint(set ? head.state() : ledger.state())];
+    const shards = set ? await pinAll(connect, set, (link, revision) => link.records(revision)) : [];
+    async function* all(): AsyncGenerator<Uint8Array> {
+      yield* onHead;
+      for (const shard of shards) yield* shard;
+    }
+    return pinned(all(), () => releaseAll(shards));
+  }
+
+  /** Commits go on meanwhile, and stay in the journal for the new shards. */
+  async function reshard(shards: number): Promise<void> {
+    const through = shardsInUse() > 1 ? journal.folded() : journal.position();
+    moving = true;
+    try {
+      await mover.fill(
+        await pinRecords(),
+        () => shards,
+        (state, set) => head.switchTo(set, () => ledger.saveCheckpoint(state, through, clock())),
+      );
+    } finally {
+      moving = false;
+    }
+  }
+
+  /** Within a turn, and with no await after it. */
+  function hasAnyTotals(): boolean {
+    if (shardsInUse() === 1) return hasTotals(ledger.state());
+    for (const { data } of journal.entries())
+      if (decodeDelta(data).families.some(({ family }) => family === own.lines.key)) return true;
+    return hasTotals(head.state());
+  }
+
+  async function countSeries(manifest: Manifest): Promise<number> {
+    const set = head.layout().current;
+    const question = { times: [], whole: false, families: [] };
+    const surveys = set ? await askAll(connect, set, (link, revision) => link.survey(revision, question)) : [];
+    const sizes = surveys.flatMap((survey) => manifest.families.map(({ key }) => survey.get(key)?.size ?? 0));
+    return sizes.reduce((sum, size) => sum + size, 0);
+  }
+
+  const append: ShardedStore["append"] = async (entry) => {
+    if (journal.backlog() >= feedAfterBytes && isSharded()) {
+      wake();
+      if (journal.backlog() >= mostBacklogBytes)
+        throw new Error(`${Math.round(journal.backlog() / 1e6)} MB of batches are waiting for the shards to take them`);
+    }
+    return plain.append(entry);
+  };
+
+  return {
+    append,
+    commit: (delta, identity) => append({ data: encodeDelta(delta), delta, identity }),
+    manifest: plain.manifest,
+    notes: plain.notes,
+    async activate(manifest) {
+      await plain.activate(manifest);
+      if (isSharded()) wake();
+    },
+    read: () =>
+      whenLevel(plain.read, async (at) => {
+        const specs = head.state().manifest.families.filter(isSpread).map(shardSpec);
+        const set = head.layout().current;
+        const shards = set ? await pinAll(connect, set, (link, revision) => link.view(revision, specs, at)) : [];
+        return mergeViews(head.state(), shards, at);
+      }),
+    status: () =>
+      whenLevel(plain.status, async () => {
+        const { errors, samples, cursors } = head.state();
+        return { errors: new Map(errors), samples, cursors: new Map(cursors) };
+      }),
+    dump: () =>
+      whenLevel(plain.dump, async (at) => {
+        const records = await pinRecords();
+        return pinned(dumpOf(records, ledger.identities(journal.folded(), at)), records.return);
+      }),
+    restore: (dump, { replace, settle }) =>
+      stage((staging) =>
+        mover.fill(
+          staging.records(dump),
+          ({ manifest }) => manifest.shards,
+          async (state, set) => {
+            const settled = await settle();
+            return inTurn(async () => {
+              // Replacing asks nothing of the old shards, so it also mends a pipeline that has lost one.
+              if (!replace) await head.catchUp(journal.position());
+              if (!replace && hasAnyTotals()) return false;
+              head.switchTo(set, () => staging.install(state, settled, clock()));
+              return true;
+            });
+          },
+        ),
+      ).finally(wake),
+    async objection(manifest) {
+      if (manifest.shards >= shardsInUse() || !manifest.families.some(isSpread)) return undefined;
+      const series = await whenLevel(
+        async () => 0,
+        () => countSeries(manifest),
+      );
+      const needed = Math.min(shardsInUse(), Math.ceil(series / mostSeriesPerShard));
+      if (manifest.shards >= needed) return undefined;
+      return `shards: ${manifest.shards} is too few for the ${series} series that this pipeline holds: keep at least ${needed}, or remove series first`;
+    },
+    async feed() {
+      const more = await inTurn(async () => {
+        const position = journal.position();
+        const { shards } = ledger.manifest();
+        await head.catchUp(position, STEPS_PER_FEED);
+        if (shardsInUse() > 1 && journal.folded() < position) return true;
+        // Only after the journal, since the rules that lower `shards` may also drop most of the series.
+        if (shards !== shardsInUse()) await reshard(shards);
+        return ledger.manifest().shards !== shardsInUse() || (head.isBehind() && journal.backlog() >= feedAfterBytes);
+      });
+      await mover.dropLeftovers();
+      return more;
+    },
+  };
+}

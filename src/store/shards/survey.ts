@@ -1,0 +1,71 @@
+import { numberAt, type Series, TOTAL, UPDATED } from "../../metrics/aggregators/aggregator.ts";
+import type { Deletion } from "../../metrics/delta.ts";
+import type { FamilySpec } from "../../metrics/manifest.ts";
+import { isExpired } from "../../metrics/series.ts";
+import { projectKey } from "../../metrics/series-key.ts";
+import { packRows } from "../codec.ts";
+import type { FamilyQuestion, FamilySurvey, Group, Question } from "./protocol.ts";
+
+export const groupId = ({ deletion, expiredAt }: Pick<Group, "deletion" | "expiredAt">): string =>
+  `${deletion} ${expiredAt}`;
+
+/** Gives the index of the first deletion that matches a key, or -1. */
+function indexDeletions(deletions: Deletion[]): (key: string) => number {
+  const shapes = new Map<string, { positions: number[]; firsts: Map<string, number> }>();
+  for (const [index, { positions, keys }] of deletions.entries()) {
+    const shape = shapes.get(positions.join()) ?? { positions, firsts: new Map() };
+    shapes.set(positions.join(), shape);
+    for (const key of positions.length === 0 ? [""] : keys) if (!shape.firsts.has(key)) shape.firsts.set(key, index);
+  }
+  return (key) => {
+    let first = -1;
+    for (const { positions, firsts } of shapes.values()) {
+      const index = firsts.get(projectKey(key, positions));
+      if (index !== undefined && (first < 0 || index < first)) first = index;
+    }
+    return first;
+  };
+}
+
+function firstExpiredAt(series: Series, spec: FamilySpec, times: number[]): number | undefined {
+  let [low, high] = [0, times.length - 1];
+  if (!isExpired(series, spec, numberAt(times, high))) return undefined;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (isExpired(series, spec, numberAt(times, middle))) high = middle;
+    else low = middle + 1;
+  }
+  return times[low];
+}
+
+function groupsOf(all: Map<string, Series>, { spec, keys, deletions }: FamilyQuestion, times: number[]): Group[] {
+  if (deletions.length === 0 && spec.retentionMs === undefined) return [];
+  const named = new Set(keys);
+  const firstDeletion = indexDeletions(deletions);
+  const groups = new Map<string, Group>();
+  for (const [key, series] of all) {
+    const deletion = firstDeletion(key);
+    const expiredAt = firstExpiredAt(series, spec, times);
+    if ((deletion < 0 && expiredAt === undefined) || named.has(key)) continue;
+    const id = groupId({ deletion, expiredAt });
+    const group = groups.get(id);
+    if (group) group.size++;
+    else groups.set(id, { deletion, expiredAt, size: 1, key, updated: numberAt(series, UPDATED) });
+  }
+  return [...groups.values()];
+}
+
+/** The answer is about as large as the question, however many series the entries would remove. */
+export function surveyFamily(
+  all: Map<string, Series>,
+  asked: FamilyQuestion | undefined,
+  { times, whole }: Question,
+): FamilySurvey {
+  const keys = asked?.keys.filter((key) => all.has(key)) ?? [];
+  const series = keys.map((key) => (all.get(key) as Series).slice(0, whole ? undefined : TOTAL));
+  return {
+    size: all.size,
+    found: { keys, series: packRows(series) },
+    groups: asked ? groupsOf(all, asked, times) : [],
+  };
+}
