@@ -2,9 +2,11 @@ import { Hono } from "hono";
 import { loadConfig } from "../../config/index.ts";
 import { BatchError } from "../../ingest/types.ts";
 import type { Service } from "../../pipelines/service.ts";
+import { checkRules } from "../../rules/check.ts";
 import { createEngine } from "../../rules/engine.ts";
 import { runRuleTests } from "../../rules/rule-tests.ts";
 import { outlineOf } from "../../workbench/outline.ts";
+import { validationRequest } from "../../workbench/schemas/pipelines.ts";
 import { type Trial, trialRequest } from "../../workbench/schemas/trial.ts";
 import { runTrial } from "../../workbench/trial/index.ts";
 import { errorResponse } from "../errors.ts";
@@ -31,6 +33,13 @@ export function createTrialRoutes({ readImport }: Service): Hono {
       if (!(error instanceof BatchError)) throw error;
       return errorResponse(error.kind === "too_large" ? 413 : 422, `the input cannot be read: ${error.message}`);
     }
+  });
+
+  routes.post("/validate", async (context) => {
+    const { config } = await readJsonBody(context.req.raw, validationRequest);
+    const checked = checkRules(config, { readImport, lint: true });
+    if (!checked.ok) return refuseRules(checked);
+    return Response.json({ warnings: checked.warnings, outline: outlineOf(createEngine(checked.config)) });
   });
 
   return routes;

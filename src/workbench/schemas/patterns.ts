@@ -1,0 +1,53 @@
+import * as z from "zod/mini";
+import { about, text, whole } from "./kit.ts";
+
+export const patternQuery = z.lazy(() =>
+  z.object({ q: z.optional(text("Words that must each be in the name, the definition or the set.")) }),
+);
+
+export const patternList = z.lazy(() =>
+  z.object({
+    sets: z.array(z.object({ name: z.string(), description: z.string() })),
+    patterns: about(
+      z.array(z.object({ name: z.string(), set: z.string(), definition: z.string() })),
+      "Those whose names fit come first.",
+    ),
+  }),
+);
+export type PatternList = z.infer<typeof patternList>;
+
+export const expansionRequest = z.lazy(() =>
+  z.object({
+    pattern: text("Grok."),
+    aliases: z.optional(about(z.record(z.string(), z.string()), "Your own definitions, by name.")),
+  }),
+);
+
+export const expansion = z.lazy(() =>
+  z.object({
+    regex: text("The pattern with every alias written out. A very long one is cut."),
+    fields: about(z.array(z.string()), "What it captures."),
+    warnings: z.array(z.object({ message: z.string(), hint: z.string() })),
+  }),
+);
+export type Expansion = z.infer<typeof expansion>;
+
+export const suggestionRequest = z.lazy(() =>
+  z.object({ input: text("Log lines. Only the first few hundred are read.") }),
+);
+
+export const suggestion = z.lazy(() =>
+  z.object({
+    kind: about(z.enum(["stock", "tokens", "json"]), "A built-in format, one built from the lines, or JSON events."),
+    pattern: text("Grok. Empty for JSON events."),
+    fields: z.array(z.object({ name: z.string(), numeric: z.boolean(), distinct: z.int(), example: z.string() })),
+    matched: whole("How many of the `total` lines it matches."),
+    total: z.int(),
+    config: text("Complete rules, as YAML."),
+    metrics: about(
+      z.array(z.looseObject({ type: z.string(), name: z.string(), help: z.string() })),
+      "The entries of those rules' `metrics`.",
+    ),
+  }),
+);
+export type Suggestion = z.infer<typeof suggestion>;

@@ -1,0 +1,75 @@
+import * as z from "zod/mini";
+import { about, flag, metricType, problem, text, time, whole } from "./kit.ts";
+import { outline } from "./trial.ts";
+
+const versionFields = () => ({
+  version: z.int(),
+  savedAt: time(),
+  origin: z.enum(["api", "file", "rollback", "import", "deletion"]),
+});
+
+export const pipelineQuery = z.lazy(() => z.object({ after: z.optional(text("The `next` of the page before.")) }));
+
+export const pipelineList = z.lazy(() =>
+  z.object({
+    pipelines: z.array(z.object({ name: z.string(), ...versionFields(), metrics: z.int(), pushTargets: z.int() })),
+    next: z.optional(text("Set when there are more.")),
+  }),
+);
+export type PipelineList = z.infer<typeof pipelineList>;
+
+export const saved = z.lazy(() => z.object({ pipeline: z.string(), version: z.int(), warnings: z.array(problem) }));
+export type Saved = z.infer<typeof saved>;
+
+export const deleted = z.lazy(() => z.object({ pipeline: z.string(), version: whole("The deletion's own version.") }));
+
+export const versionList = z.lazy(() =>
+  z.object({ versions: about(z.array(z.object(versionFields())), "Newest first.") }),
+);
+export type VersionList = z.infer<typeof versionList>;
+
+export const storedVersion = z.lazy(() => z.object({ ...versionFields(), config: text("As it was written.") }));
+export type StoredVersion = z.infer<typeof storedVersion>;
+
+export const rollbackRequest = z.lazy(() => z.object({ version: whole("The version whose rules are saved anew.") }));
+
+export const planRequest = z.lazy(() =>
+  z.object({
+    config: z.optional(text("The proposed rules.")),
+    version: z.optional(whole("Instead of `config`: a version to roll back to.")),
+  }),
+);
+export type PlanRequest = z.infer<typeof planRequest>;
+
+const hunk = z.lazy(() =>
+  z.object({
+    oldStart: z.int(),
+    newStart: z.int(),
+    lines: about(z.array(z.string()), 'Each begins with "+", "-" or a space.'),
+  }),
+);
+export type Hunk = z.infer<typeof hunk>;
+
+const metricChange = z.lazy(() =>
+  z.object({
+    name: z.string(),
+    type: metricType(),
+    change: about(z.enum(["kept", "restarted", "new", "removed"]), "What happens to its totals."),
+    reason: z.optional(text("Why it restarts.")),
+  }),
+);
+export type MetricChange = z.infer<typeof metricChange>;
+
+export const plan = z.lazy(() =>
+  z.object({
+    version: z.optional(whole("The version in force, to send as If-Match. Absent for a new pipeline.")),
+    diff: z.array(hunk),
+    truncated: flag("The end of a very long diff is left out."),
+    metrics: z.array(metricChange),
+    warnings: z.array(problem),
+  }),
+);
+export type Plan = z.infer<typeof plan>;
+
+export const validationRequest = z.lazy(() => z.object({ config: text("Rules, as YAML or JSON in any dialect.") }));
+export const validation = z.lazy(() => z.object({ warnings: z.array(problem), outline }));

@@ -1,0 +1,100 @@
+import * as z from "zod/mini";
+import { about, flag, metricType, text, time, whole } from "./kit.ts";
+
+const metricStatus = z.lazy(() =>
+  z.object({
+    name: z.string(),
+    type: metricType(),
+    help: z.string(),
+    series: z.int(),
+    maxSeries: z.optional(whole("Its own cap.")),
+    lines: about(z.number(), "Lines that it took."),
+    errors: about(z.record(z.string(), z.number()), "Lines on which it failed, by cause."),
+    lastError: z.optional(z.object({ reason: z.string(), at: time() })),
+    overflowed: about(z.number(), "Observations added to the overflow series because of a cap."),
+  }),
+);
+export type MetricStatus = z.infer<typeof metricStatus>;
+
+const pushStatus = z.lazy(() =>
+  z.object({
+    name: z.string(),
+    kind: z.enum(["remote_write", "pushgateway"]),
+    url: z.string(),
+    protocol: z.string(),
+    lastAttemptAt: z.optional(time()),
+    lastSuccessAt: z.optional(time()),
+    nextAttemptAt: z.optional(time()),
+    consecutiveFailures: z.int(),
+    lastError: z.optional(z.string()),
+  }),
+);
+
+export const status = z.lazy(() =>
+  z.object({
+    at: time(),
+    version: whole("Of the rules in force."),
+    batches: z.number(),
+    lines: z.number(),
+    matched: z.number(),
+    rejected: about(z.record(z.string(), z.number()), "Records skipped before matching, by reason."),
+    series: z.int(),
+    maxSeries: z.int(),
+    metrics: z.array(metricStatus),
+    push: z.array(pushStatus),
+  }),
+);
+export type Status = z.infer<typeof status>;
+
+export const sampleList = z.lazy(() =>
+  z.object({
+    enabled: flag("Whether the rules set keep_samples."),
+    samples: about(
+      z.array(
+        z.object({
+          kind: z.enum(["matched", "unmatched", "failed", "rejected"]),
+          text: z.string(),
+          reason: z.optional(z.string()),
+          at: time(),
+        }),
+      ),
+      "Newest first.",
+    ),
+  }),
+);
+export type SampleList = z.infer<typeof sampleList>;
+
+export const historyQuery = z.lazy(() =>
+  z.object({
+    minutes: z.optional(about(z.coerce.number().check(z.gte(1), z.lte(1440)), "How far back. 60 by default.")),
+    metrics: z.optional(text("Up to 16 names, separated by commas. By default, the first 16.")),
+  }),
+);
+
+const trendLine = z.lazy(() =>
+  about(
+    z.record(z.string(), z.array(z.nullable(z.number()))),
+    "A value for each time, or null where none is known, by measure. Counters have `rate` (per second), gauges " +
+      "`value`, and histograms and summaries `rate`, `mean` and quantiles such as `p99`.",
+  ),
+);
+export type TrendLine = z.infer<typeof trendLine>;
+
+const trend = z.lazy(() =>
+  z.object({
+    name: z.string(),
+    type: metricType(),
+    total: trendLine,
+    top: z.array(z.object({ labels: z.string(), values: trendLine })),
+    approximate: flag("Series too small to be followed one by one were deleted, so the total may be a little low."),
+  }),
+);
+export type Trend = z.infer<typeof trend>;
+
+export const history = z.lazy(() =>
+  z.object({
+    times: about(z.array(z.number()), "The end of each minute, and last the present, in Unix milliseconds."),
+    metrics: z.array(trend),
+  }),
+);
+export type History = z.infer<typeof history>;

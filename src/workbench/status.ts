@@ -1,0 +1,56 @@
+import { readPushStatus } from "../export/push-status.ts";
+import type { FamilySpec } from "../metrics/manifest.ts";
+import { own } from "../metrics/own.ts";
+import { seriesKey } from "../metrics/series-key.ts";
+import { countSeries } from "../metrics/view.ts";
+import type { StateStore } from "../store/types.ts";
+import type { Status } from "./schemas/watch.ts";
+import { clip } from "./text.ts";
+
+/** A pipeline's health, from its totals. */
+export async function readStatus(store: StateStore, at: number): Promise<Status> {
+  const [manifest, { errors }, push] = await Promise.all([store.manifest(), store.status(), readPushStatus(store)]);
+  const series = new Map<string, number>();
+  const counters = new Map<string, Map<string, number>>();
+  for await (const view of await store.read()) {
+    const { name } = view.spec;
+    series.set(name, (series.get(name) ?? 0) + (countSeries([view]).get(name) ?? 0));
+    if (!view.spec.own) continue;
+    const values = counters.get(name) ?? new Map<string, number>();
+    counters.set(name, values);
+    for (const [row, key] of view.keys.entries()) values.set(key, view.values[row] ?? 0);
+  }
+  const count = ({ name }: FamilySpec, ...labels: string[]): number => counters.get(name)?.get(seriesKey(labels)) ?? 0;
+
+  const metrics = manifest.families
+    .filter((spec) => !spec.own)
+    .map(({ name, type, help, maxSeries }) => {
+      const error = errors.get(name);
+      return {
+        name,
+        type,
+        help: clip(help, 300),
+        series: series.get(name) ?? 0,
+        maxSeries,
+        lines: count(own.matching, name),
+        errors: {
+          bad_value: count(own.ruleErrors, name, "bad_value"),
+          out_of_steps: count(own.ruleErrors, name, "out_of_steps"),
+        },
+        lastError: error && { reason: clip(error.reason, 500), at: error.at },
+        overflowed: count(own.overflow, name),
+      };
+    });
+  return {
+    at,
+    version: manifest.version,
+    batches: count(own.batches),
+    lines: count(own.lines, "matched") + count(own.lines, "ignored"),
+    matched: count(own.lines, "matched"),
+    rejected: Object.fromEntries(counters.get(own.rejected.name) ?? []),
+    series: metrics.reduce((sum, metric) => sum + metric.series, 0),
+    maxSeries: manifest.maxSeries,
+    metrics,
+    push,
+  };
+}
