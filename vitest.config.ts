@@ -9,6 +9,7 @@ const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 
 export default defineConfig({
   test: {
+    globalSetup: "scripts/build-ui.ts",
     projects: [
       {
         test: { name: "node", include: ["test/**/*.test.ts"], exclude: ["test/{workerd,interop}/**"], ...patience },

@@ -1,8 +1,10 @@
 import { resolve } from "node:path";
 import { build } from "esbuild";
+import { buildUi } from "./build-ui.ts";
 
 /** Writes `index.mjs`, which exports `handler` and needs no other file. The SDK is bundled, so that it is the one tested. */
 export async function buildLambda(outdir: string): Promise<void> {
+  await buildUi();
   await build({
     absWorkingDir: resolve(import.meta.dirname, ".."),
     entryPoints: ["src/runtime/lambda/index.ts"],

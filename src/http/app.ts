@@ -5,6 +5,7 @@ import { createAdminRoutes } from "./admin/index.ts";
 import { errorResponse, temporaryFailure } from "./errors.ts";
 import { type BodyReader, createIngestRoutes } from "./ingest-routes.ts";
 import { createScrapeRoutes, type ScrapeOptions } from "./scrape-routes.ts";
+import { createUiRoutes } from "./ui-routes.ts";
 
 export interface AppOptions extends ScrapeOptions {
   readBody?: BodyReader;
@@ -15,6 +16,7 @@ export function createApp(service: Service, options: AppOptions = {}): Hono {
   const app = new Hono();
   app.get("/healthz", (context) => context.json({ status: "ok" }));
   app.route("/api/v1", createAdminRoutes(service));
+  app.route("/", createUiRoutes());
   // Last, because the rules decide these paths.
   app.route("/", createIngestRoutes(service, options.readBody));
   app.route("/", createScrapeRoutes(service, options));

@@ -89,6 +89,15 @@ describe("POST /test", () => {
     expect(line.slice(progress.start, progress.end)).toMatch(/^192\.0\.2\.7 - - \[(20)?$/);
   });
 
+  it("blames the field at fault, not the end that a quoted wildcard can stretch to", async () => {
+    const line = '192.0.2.7 - - [20/Dec/2026:10:00:00 +0000] "GET / HTTP/1.1" OK 5 "-" "curl" 0.042';
+    const [{ progress }] = (await tryOut(example("config.yml"), line)).lines[0].misses;
+    expect([line.slice(progress.end, progress.end + 2), failingPiece(progress)]).toEqual([
+      "OK",
+      expect.stringContaining("response"),
+    ]);
+  });
+
   it("explains one metric on lines that others took", async () => {
     const config = `${COUNTER}  - { type: gauge, name: wait, match: 'login \\w+ in %{INT:ms}ms', value: '{{.ms}}' }\n`;
     const [{ status, misses }] = (await tryOut(config, "login ann in 3s", { explain: "wait" })).lines;

@@ -119,7 +119,7 @@ describe("history", () => {
 
   it("gives a series that reaches the top its own increase, and a gap where it is unknown", async () => {
     const test = await start(hits());
-    const crowd = [..."abcdefghij"].map((key) => `hit ${key} 50`).join("\n");
+    const crowd = [..."abcdefghijklmn"].map((key) => `hit ${key} 50`).join("\n");
     await test.minute(`${crowd}\nhit z 40`);
     await test.minute(`${crowd}\nhit z 500`);
     await test.minute("hit a 1");

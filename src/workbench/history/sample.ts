@@ -7,7 +7,7 @@ import { type Baseline, type Entry, type Interval, type Mark, MINUTE_MS, trendKe
 /** Shared by a pipeline's metrics, so that a minute's writes stay small however many series there are. */
 const NUMBERS_FOLLOWED = 20_000;
 const SERIES_LISTED = 240;
-const MOST_LISTED_PER_METRIC = 8;
+const MOST_LISTED_PER_METRIC = 12;
 /** Writers' clocks differ. */
 const CLOCK_SLACK_MINUTES = 5;
 

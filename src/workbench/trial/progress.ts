@@ -1,5 +1,11 @@
 import { parsePattern } from "../../pattern/grok.ts";
-import { createLibrary, explainMismatch, OUT_OF_STEPS, PatternError } from "../../pattern/index.ts";
+import {
+  createLibrary,
+  explainMismatch,
+  OUT_OF_STEPS,
+  PatternError,
+  type PatternLibrary,
+} from "../../pattern/index.ts";
 import type { SharedPattern } from "../../rules/patterns.ts";
 import type { Program } from "../../rules/program.ts";
 import type { Progress } from "../schemas/trial.ts";
@@ -16,6 +22,8 @@ export type ProgressFinder = (pattern: SharedPattern, text: string) => Progress 
 
 export function createProgressFinder({ config, pool, scope }: Program, allowance: Allowance): ProgressFinder {
   const library = createLibrary(config.patterns);
+  // To get further, a quoted %{DATA} swallows the field at fault and the quotes after it, up to the line's end.
+  const withinQuotes = createLibrary([["DATA", String.raw`(?:[^"\\]|\\.)*?`], ...config.patterns]);
   const isSequence = (source: string): boolean =>
     parsePattern(source, { syntax: "grok", library }).branches.length === 1;
 
@@ -30,7 +38,7 @@ export function createProgressFinder({ config, pool, scope }: Program, allowance
   }
 
   /** Goes inside a failing alias, since "%{COMBINEDAPACHELOG} failed" tells nobody anything. */
-  function explain({ source, syntax }: SharedPattern, text: string): Progress | undefined {
+  function explain({ source, syntax }: SharedPattern, text: string, library: PatternLibrary): Progress | undefined {
     let best: Progress | undefined;
     let [before, pattern, within] = ["", source, [] as string[]];
     while (within.length <= DEEPEST_ALIAS && pattern.length <= LONGEST_PATTERN) {
@@ -50,7 +58,9 @@ export function createProgressFinder({ config, pool, scope }: Program, allowance
 
   return (pattern, text) => {
     try {
-      return afford(pattern, text) ? explain(pattern, text) : undefined;
+      const found = afford(pattern, text) ? explain(pattern, text, library) : undefined;
+      const mayHaveOverrun = found?.end === text.length && found.pattern.slice(0, found.pieceStart).includes('"');
+      return (mayHaveOverrun && explain(pattern, text, withinQuotes)) || found;
     } catch (error) {
       // Cut off from its end, a pattern may refer to a group that it no longer has.
       if (error instanceof PatternError) return undefined;

@@ -1,0 +1,50 @@
+import type { ComponentChildren, VNode } from "preact";
+import type { Status, Trend } from "../../workbench/schemas/watch.ts";
+import { count, measure, percent, plural } from "../format.ts";
+
+export const sum = (values: (number | null)[] = []): number =>
+  values.reduce<number>((total, value) => total + (value ?? 0), 0);
+
+export function CapMeter({ used, cap }: { used: number; cap: number }): VNode {
+  return (
+    <meter aria-label="Series against the cap" value={used} max={cap} low={cap * 0.8} high={cap * 0.99} optimum={0} />
+  );
+}
+
+function Tile({ title, figure, children }: { title: string; figure: string; children: ComponentChildren }): VNode {
+  return (
+    <section class="card tile" aria-label={title}>
+      <h2>{title}</h2>
+      <strong>{figure}</strong>
+      {children}
+    </section>
+  );
+}
+
+/** `lines` is the trend of the lines read, by whether they matched. */
+export function Tiles({ status, lines }: { status: Status; lines: Trend | undefined }): VNode {
+  const inRange = sum(lines?.total.rate);
+  const matched = sum(lines?.top.find(({ labels }) => labels.includes("matched"))?.values.rate);
+  const errors = sum(status.metrics.flatMap((metric) => Object.values(metric.errors)));
+  const rejected = Object.entries(status.rejected).filter(([, amount]) => amount > 0);
+  const reasons = rejected.map(([reason, amount]) => `${count(amount)} ${reason.replace("_", " ")}`).join(", ");
+  return (
+    <div class="tiles">
+      <Tile title="Lines per second" figure={measure(lines?.total.rate?.at(-1))}>
+        <small>
+          {plural(status.lines, "line")} in {plural(status.batches, "batch", "batches")}
+        </small>
+      </Tile>
+      <Tile title="Match rate" figure={percent(matched, inRange)}>
+        <small>{percent(status.matched, status.lines)} since the start</small>
+      </Tile>
+      <Tile title="Rule errors" figure={count(errors)}>
+        <small>{reasons ? `Also rejected: ${reasons}` : "No records rejected"}</small>
+      </Tile>
+      <Tile title="Series" figure={count(status.series)}>
+        <small>of at most {count(status.maxSeries)}</small>
+        <CapMeter used={status.series} cap={status.maxSeries} />
+      </Tile>
+    </div>
+  );
+}
