@@ -47,7 +47,7 @@ function joinWords(pieces: readonly Piece[], source: string): Piece[] {
 function locate(root: Node, text: string, budget: StepBudget): Span | undefined {
   try {
     const program = compileProgram(bind(root, plainGroupsCapture(root), () => false));
-    const found = findFirst(program, text, budget, (_, [start = 0, end = 0]) => ({ start, end }));
+    const found = findFirst({ program, collect: (_, [start = 0, end = 0]) => ({ start, end }) }, text, budget);
     return found === OUT_OF_STEPS || found === null ? undefined : found;
   } catch (error) {
     // These pieces refer to a group in a later one.

@@ -5,25 +5,29 @@ export const MAX_SIZE = 100_000;
 /** Groups and aliases inside one another. */
 export const MAX_DEPTH = 100;
 
-/** No match takes more steps than this, whatever the text's length and the reserve. */
-export const MAX_STEPS = 2_000_000;
-const BATCH_RESERVE = 20_000_000;
+const MAX_STEPS = 1_000_000;
+const BATCH_RESERVE = 10_000_000;
 
 export function createBudget(): StepBudget {
   return { reserve: BATCH_RESERVE };
 }
 
+/** No match takes more steps than this, whatever the reserve. A long text has less: scanning it takes time too. */
+export function ceiling(length: number): number {
+  return Math.max(MAX_STEPS / 2, MAX_STEPS - (length >> 1));
+}
+
 /** The steps that a match may take without drawing on the reserve. */
 export function allowance(length: number): number {
-  return Math.min(MAX_STEPS, 4_000 + 64 * length);
+  return Math.min(ceiling(length), 4_000 + 48 * length);
 }
 
 /** The most operations that the runtime's RegExp may need, in the worst case, for a text of this length. */
 export function nativeLimit(length: number): number {
-  return Math.min(8_000_000, 200_000 + 640 * length);
+  return Math.min(6_000_000, 200_000 + 640 * length);
 }
 
 /** The most work that the rejecting automaton may spend on the transitions that one text uses. */
 export function automatonLimit(length: number): number {
-  return Math.min(400_000, 20_000 + 256 * length);
+  return Math.min(300_000, 20_000 + 256 * length);
 }

@@ -1,8 +1,12 @@
 import { compileProgram, type Program } from "./backtrack/program.ts";
-import { findAll, findFirst } from "./backtrack/search.ts";
+import { findAll, findFirst, type SearchAll } from "./backtrack/search.ts";
 import { bind, plainGroupsCapture } from "./bind.ts";
 import { parsePattern } from "./grok.ts";
+import { Automaton } from "./reject/automaton.ts";
+import { MIN_START_SEARCH } from "./routes.ts";
 import type { Located, Locator, PatternOptions } from "./types.ts";
+
+const NO_NAMES: Located["named"] = new Map();
 
 /** Finds matches with the place of every group. Throws `PatternError` for a pattern that cannot be used. */
 export function compileLocator(source: string, options: PatternOptions): Locator {
@@ -10,27 +14,35 @@ export function compileLocator(source: string, options: PatternOptions): Locator
   const re2 = options.syntax === "re2";
   const bound = bind(root, re2 || plainGroupsCapture(root), () => true);
   let program: Program | undefined;
+  let backward: Automaton | undefined;
+
+  const { names } = bound;
+  const hasNames = names.some((name) => name !== undefined);
+  const stepsPerResult = 4 + (hasNames ? 16 + 8 * names.length : 4 * names.length);
 
   function collect(_text: string, spans: Int32Array): Located {
-    const located: Located = { start: spans[0] as number, end: spans[1] as number, groups: [], named: new Map() };
-    for (const [number, name] of bound.names.entries()) {
+    const groups = names.map((_, number): Located["groups"][number] => {
       const end = spans[2 * number + 1] as number;
-      const span: Located["groups"][number] = end < 0 ? undefined : [spans[2 * number] as number, end];
-      located.groups.push(span);
-      if (name !== undefined && !located.named.get(name)) located.named.set(name, span);
+      return end < 0 ? undefined : [spans[2 * number] as number, end];
+    });
+    const named = hasNames ? new Map() : NO_NAMES;
+    for (let number = 1; hasNames && number < names.length; number++) {
+      const name = names[number];
+      if (name !== undefined && !named.get(name)) named.set(name, groups[number]);
     }
-    return located;
+    return { start: spans[0] as number, end: spans[1] as number, groups, named };
   }
 
-  const every = { collect, stepsPerResult: 16 + 8 * bound.names.length, skipsTouchingEmpty: re2 };
+  function searchIn(text: string): SearchAll<Located> {
+    program ??= compileProgram(bound);
+    const isLong = text.length >= MIN_START_SEARCH;
+    if (isLong) backward ??= new Automaton(bound.root, true);
+    const starts = isLong ? backward?.startsIn(text) : undefined;
+    return { program, collect, starts, stepsPerResult, skipsTouchingEmpty: re2 };
+  }
+
   return {
-    first(text, budget) {
-      program ??= compileProgram(bound);
-      return findFirst(program, text, budget, collect);
-    },
-    all(text, budget) {
-      program ??= compileProgram(bound);
-      return findAll(program, text, budget, every);
-    },
+    first: (text, budget) => findFirst(searchIn(text), text, budget),
+    all: (text, budget) => findAll(searchIn(text), text, budget),
   };
 }

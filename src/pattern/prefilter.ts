@@ -5,7 +5,7 @@ import type { Pattern, Prefilter, Requirement } from "./types.ts";
 /** Fewer patterns than this reject a line sooner by themselves. */
 const MIN_PATTERNS = 3;
 /** Bounds the finder's table. Patterns beyond it are always candidates. */
-const MAX_CHARACTERS = 30_000;
+const MAX_CHARACTERS = 20_000;
 
 const keyOf = ({ anyOf }: Requirement): string => anyOf.join("\n");
 

@@ -10,9 +10,11 @@ import type { Captures, OutOfSteps, StepBudget } from "./types.ts";
 /** Searching a longer text for a literal can be slower than the automaton, which finds the same. */
 const MAX_LITERAL_SEARCH = 4096;
 const MAX_LITERALS = 3;
+/** In a shorter text the backtracker finds the start sooner by itself. */
+export const MIN_START_SEARCH = 256;
 
 /**
- * The ways to match one pattern, each prepared when first needed. The native form, the literals and the automaton are
+ * The ways to match one pattern, each prepared when first needed. The native form, the literals and the automata are
  * bounded in themselves and often settle a text. The backtracker settles the rest, and it alone can run out of steps.
  */
 export class Routes {
@@ -21,7 +23,8 @@ export class Routes {
   private readonly slots: number[][];
   private readonly formFor: (length: number) => NativeForm | null;
   private literals: string[] | undefined = undefined;
-  private automaton: Automaton | undefined = undefined;
+  private forward: Automaton | undefined = undefined;
+  private backward: Automaton | undefined = undefined;
   private program: Program | undefined = undefined;
   /** Texts in a row that did not match. It changes the order of the routes, never the answer. */
   private misses = 0;
@@ -34,7 +37,7 @@ export class Routes {
 
   match(text: string, budget: StepBudget): Captures | null | OutOfSteps {
     let found: Captures | null | OutOfSteps | undefined = this.shortcut(text);
-    if (found === undefined) found = this.backtrack(text, budget);
+    if (found === undefined) found = this.search(text, budget);
     this.misses = found === null ? Math.min(this.misses + 1, 2) : 0;
     return found;
   }
@@ -44,8 +47,10 @@ export class Routes {
     if (first === null) return [];
     if (first && this.rejects(text, (this.nativeForm(text) as NativeForm).end)) return [first];
     this.program ??= compileProgram(this.bound);
-    const stepsPerResult = 16 + 4 * this.slots.length;
-    return findAll(this.program, text, budget, { collect: this.collect, stepsPerResult, skipsTouchingEmpty });
+    const { program, collect } = this;
+    const starts = text.length >= MIN_START_SEARCH ? this.startsIn(text) : undefined;
+    const stepsPerResult = 8 + 2 * this.slots.length;
+    return findAll({ program, collect, starts, stepsPerResult, skipsTouchingEmpty }, text, budget);
   }
 
   private shortcut(text: string): Captures | null | undefined {
@@ -53,9 +58,17 @@ export class Routes {
     if (expectsMiss && this.lacksLiteral(text)) return null;
     const rejectsFirst = expectsMiss && !this.formFor(text.length)?.exact;
     if (rejectsFirst && this.rejects(text)) return null;
-    const found = this.nativeForm(text)?.match(text);
+    const found = this.nativeForm(text)?.match(text, 0);
     if (found !== undefined) return found;
     return (!expectsMiss && this.lacksLiteral(text)) || (!rejectsFirst && this.rejects(text)) ? null : undefined;
+  }
+
+  private search(text: string, budget: StepBudget): Captures | null | OutOfSteps {
+    const form = this.nativeForm(text);
+    const starts = form || text.length >= MIN_START_SEARCH ? this.startsIn(text) : undefined;
+    const first = starts ? starts.indexOf(1) : 0;
+    if (first > text.length) return null;
+    return (first > 0 && form?.match(text, first)) || this.backtrack(text, budget, starts);
   }
 
   nativeForm(text: string): NativeForm | null {
@@ -70,13 +83,18 @@ export class Routes {
   }
 
   rejects(text: string, from = 0): boolean {
-    this.automaton ??= new Automaton(this.bound.root);
-    return this.automaton.rejects(text, from);
+    this.forward ??= new Automaton(this.bound.root, false);
+    return this.forward.rejects(text, from);
   }
 
-  backtrack(text: string, budget: StepBudget): Captures | null | OutOfSteps {
+  startsIn(text: string): Uint8Array | undefined {
+    this.backward ??= new Automaton(this.bound.root, true);
+    return this.backward.startsIn(text);
+  }
+
+  backtrack(text: string, budget: StepBudget, starts?: Uint8Array): Captures | null | OutOfSteps {
     this.program ??= compileProgram(this.bound);
-    return findFirst(this.program, text, budget, this.collect);
+    return findFirst({ program: this.program, collect: this.collect, starts }, text, budget);
   }
 
   private chooseLiterals(): string[] {

@@ -17,6 +17,14 @@ export class Oracle {
     this.scanner = new oniguruma.OnigScanner([`(?:${source})|(?!)`]);
   }
 
+  static unlessRefused(source) {
+    try {
+      return new Oracle(source);
+    } catch {
+      return undefined;
+    }
+  }
+
   find(text, from = 0) {
     // A group that took no part has offsets beyond the text, which the wrapper would move to the text's end.
     const string = oniguruma.createOnigString(text);
@@ -64,8 +72,9 @@ export function createChecker({ source, options, oracle, groups, seen }) {
     same("locator", locator.first(text, createBudget())?.groups[0] ?? null, spans?.[0] ?? null);
     same("matchAll", pattern.matchAll(text, createBudget())[0] ?? null);
     const form = routes.nativeForm(text);
-    const native = form?.match(text);
+    const native = form?.match(text, 0);
     if (native !== undefined) same(form.exact ? "native" : "committed", native);
+    same("starts", routes.backtrack(text, createBudget(), routes.startsIn(text)));
     if (routes.lacksLiteral(text)) same("literals", null);
     if (routes.rejects(text)) same("automaton", null);
     if (prefilter.scan(text)[0] === 0) same("prefilter", null);

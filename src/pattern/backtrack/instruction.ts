@@ -33,16 +33,17 @@ export const ARRIVE = 16;
 export const BACKREFERENCE = 17;
 export const CAPTURED = 18;
 
-/** In a table of members: the set must be asked about each character beyond ASCII. */
+/** In a table of members, at `WIDE`: the set must be asked about each such character, or has them all. */
 export const ASK = 2;
+const ALL_WIDE = 3;
 
 const NO_TABLE: Uint8Array = new Uint8Array(TRAIL + 1);
 const NONE: never[] = [];
 
 /** One class for every operation, so that the machine's loop sees one shape. */
 export class Instruction {
-  readonly id: number;
-  readonly op: number;
+  readonly id: number = 0;
+  readonly op: number = 0;
   next: Instruction = this;
   other: Instruction | undefined = undefined;
   /** What can come next in the text if the match is to succeed from here. */
@@ -61,8 +62,8 @@ export class Instruction {
   anchor: Anchor = "textStart";
   groups: readonly number[] = NONE;
   branches: readonly Instruction[] = NONE;
-  /** By next character: the branches that it allows. Filled on demand. */
-  viable: (readonly Instruction[] | undefined)[] = NONE;
+  /** By branch: what it can start with. */
+  openings: readonly Uint8Array[] = NONE;
   isLoop = false;
   /** Its row in the memo of failures, or -1 where failing depends on more than the position. */
   row = -1;
@@ -81,27 +82,21 @@ export class Instruction {
     this.wideTest ??= wideTest(this.set);
     return this.wideTest(code);
   }
-
-  findViable(symbol: number): readonly Instruction[] {
-    const bit = 1n << BigInt(symbol);
-    this.viable[symbol] = this.branches.filter(({ first }) => (first & bit) !== 0n);
-    return this.viable[symbol];
-  }
 }
 
 /** Makes tables, sharing equal ones. */
 export function createTables(): { ofMask(mask: Mask): Uint8Array; ofSet(set: CharSet): Uint8Array } {
   const tables = new Map<string, Uint8Array>();
-  const table = (mask: Mask, ask: boolean): Uint8Array => {
+  const table = (mask: Mask, wide: number): Uint8Array => {
     // V8 hashes only the low word of a BigInt.
-    const key = `${mask.toString(32)}${ask ? "?" : ""}`;
+    const key = `${mask.toString(32)} ${wide}`;
     let found = tables.get(key);
     if (!found) {
       found = tableOf(mask);
-      if (ask) found[WIDE] = ASK;
+      if (found[WIDE]) found[WIDE] = wide;
       tables.set(key, found);
     }
     return found;
   };
-  return { ofMask: (mask) => table(mask, false), ofSet: (set) => table(set.may, set.may !== set.must) };
+  return { ofMask: (mask) => table(mask, 1), ofSet: ({ may, must }) => table(may, may === must ? ALL_WIDE : ASK) };
 }

@@ -44,12 +44,13 @@ export function compileProgram({ root, names, referenced }: Bound): Program {
   const testing = (set: CharSet): Partial<Instruction> => ({
     set,
     members: tables.ofSet(set),
-    askCost: set.only >= 0 ? 1 : 4 + (set.source.length >> 6),
+    askCost: set.only >= 0 ? 1 : 2 + (set.source.length >> 6),
   });
   const memoised = (): Partial<Instruction> => ({ row: lookingBehind ? -1 : rows++, round, readsCaptures });
 
   function branch(branches: Instruction[], into = emit(op.BRANCH, undefined, memoised())): Instruction {
-    return Object.assign(into, { branches, viable: [], first: branches.reduce((all, { first }) => all | first, 0n) });
+    const openings = branches.map(({ first }) => tables.ofMask(first));
+    return Object.assign(into, { branches, openings, first: branches.reduce((all, { first }) => all | first, 0n) });
   }
 
   function compile(node: Node, next: Instruction): Instruction {

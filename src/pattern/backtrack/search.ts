@@ -1,51 +1,91 @@
-import { symbolsOf } from "../symbols.ts";
+import { allowance, ceiling } from "../limits.ts";
 import { OUT_OF_STEPS, type OutOfSteps, type StepBudget } from "../types.ts";
-import { machine } from "./machine.ts";
+import { attempt } from "./attempt.ts";
 import type { Program } from "./program.ts";
+import { Run, SCAN_SHIFT } from "./run.ts";
 import { after } from "./text.ts";
 
 /** Makes a result from a match. Group `n` runs from `spans[2n]` to `spans[2n + 1]`, or has -1 there. */
 export type Collect<Result> = (text: string, spans: Int32Array) => Result;
 
-export function findFirst<Result>(
-  program: Program,
-  text: string,
-  budget: StepBudget,
-  collect: Collect<Result>,
-): Result | null | OutOfSteps {
-  machine.begin(program, text, budget);
-  const found = machine.search(0);
-  machine.end(budget);
-  return found === true ? collect(text, machine.registers) : found || null;
+export interface Search<Result> {
+  program: Program;
+  collect: Collect<Result>;
+  /** By position: 0 where no match can start. */
+  starts?: Uint8Array | undefined;
 }
 
-export interface FindAllOptions<Result> {
-  collect: Collect<Result>;
+export interface SearchAll<Result> extends Search<Result> {
   /** What making and keeping one result costs. It bounds their memory too. */
   stepsPerResult: number;
   /** Go passes over an empty match that touches the match before it; Oniguruma reports it. */
   skipsTouchingEmpty: boolean;
 }
 
-export function findAll<Result>(
-  program: Program,
+// Matching never yields, so one run serves every pattern.
+const run = new Run();
+
+function begin(program: Program, text: string, budget: StepBudget): number {
+  const granted = Math.min(ceiling(text.length), allowance(text.length) + Math.max(0, budget.reserve)) | 0;
+  run.begin(program, text, granted);
+  return granted;
+}
+
+function end(granted: number, budget: StepBudget): void {
+  const beyond = granted - Math.max(0, run.steps) - allowance(run.text.length);
+  if (beyond > 0) budget.reserve -= beyond;
+  run.end();
+}
+
+/** Finds the leftmost match at or after a position and leaves it in the registers. Gives where it began, or -1. */
+function searchFrom(from: number, starts: Uint8Array | undefined): number {
+  const { symbols, registers, program } = run;
+  const { length } = run.text;
+  const { opening } = program;
+  if (program.usesSearchStart) run.memo.reset(program.rows, length);
+  for (let index = 0; index < program.registers; index++) registers[index] = -1;
+  run.steps -= program.registers >> 3;
+  for (let start = from; start <= length && run.steps >= 0; start++) {
+    const skippedFrom = start;
+    if (starts) while (start <= length && starts[start] === 0) start++;
+    else while (start <= length && opening[symbols[start] as number] === 0) start++;
+    run.steps -= 1 + ((start - skippedFrom) >> (SCAN_SHIFT + 1));
+    if (start > length) break;
+    registers[0] = start;
+    const matchEnd = attempt(run, start, from);
+    if (matchEnd < 0) continue;
+    // `\K` may have moved the start, even past the end.
+    registers[0] = Math.min(registers[0], matchEnd);
+    registers[1] = matchEnd;
+    return start;
+  }
+  return -1;
+}
+
+export function findFirst<Result>(
+  search: Search<Result>,
   text: string,
   budget: StepBudget,
-  { collect, stepsPerResult, skipsTouchingEmpty }: FindAllOptions<Result>,
-): Result[] | OutOfSteps {
+): Result | null | OutOfSteps {
+  const granted = begin(search.program, text, budget);
+  const start = searchFrom(0, search.starts);
+  end(granted, budget);
+  if (start >= 0) return search.collect(text, run.registers);
+  return run.steps < 0 ? OUT_OF_STEPS : null;
+}
+
+export function findAll<Result>(search: SearchAll<Result>, text: string, budget: StepBudget): Result[] | OutOfSteps {
   const results: Result[] = [];
-  let found: boolean | OutOfSteps = true;
-  let previousEnd = -1;
-  machine.begin(program, text, budget);
-  for (let from = 0; from <= text.length; ) {
-    found = machine.search(from);
-    if (found !== true) break;
-    const end = machine.registers[1] as number;
-    if (!(skipsTouchingEmpty && end === previousEnd)) results.push(collect(text, machine.registers));
-    machine.charge(stepsPerResult);
-    from = end === machine.matchedFrom ? after(symbolsOf(text), end) : end;
-    previousEnd = end;
+  const granted = begin(search.program, text, budget);
+  for (let from = 0, previousEnd = -1; from <= text.length; ) {
+    const start = searchFrom(from, search.starts);
+    if (start < 0) break;
+    const matchEnd = run.registers[1] as number;
+    if (!(search.skipsTouchingEmpty && matchEnd === previousEnd)) results.push(search.collect(text, run.registers));
+    run.steps -= search.stepsPerResult;
+    from = matchEnd === start ? after(run.symbols, matchEnd) : matchEnd;
+    previousEnd = matchEnd;
   }
-  machine.end(budget);
-  return found === OUT_OF_STEPS ? found : results;
+  end(granted, budget);
+  return run.steps < 0 ? OUT_OF_STEPS : results;
 }

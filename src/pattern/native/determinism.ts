@@ -46,6 +46,7 @@ export function continuationsOf(node: Node): Mask {
       return node.items.reduce((open, item) => open | continuationsOf(item), ifEmpty);
     case "repeat":
       return continuationsOf(node.body) | (node.min < node.max ? node.first : ifEmpty);
+    case "group":
     case "capture":
       return continuationsOf(node.body);
     default:

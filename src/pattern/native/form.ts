@@ -22,8 +22,6 @@ export class NativeForm {
   /** It settles every text. */
   readonly exact: boolean;
   private readonly regExp: RegExp;
-  private readonly opening: Node | undefined;
-  private finder: RegExp | undefined = undefined;
   /** A failure of the first part means that there is no match. */
   private readonly firstPartDecides: boolean;
   /** The group that takes part only if every part matched. */
@@ -31,13 +29,12 @@ export class NativeForm {
   /** By slot: the RegExp's groups. */
   private readonly slots: number[][];
 
-  constructor({ parts, searches, anchored, opening }: Plan, slots: readonly number[][]) {
+  constructor({ parts, searches, anchored }: Plan, slots: readonly number[][]) {
     const writer = new SourceWriter();
     const written = parts.map((part) => writer.write(part));
     // In a(?:b(?:c()|)|) nothing after a part can fail, so the part is never entered again: atomic, at no cost.
     const source = written.join("(?:") + (parts.length > 1 ? "()" : "") + "|)".repeat(parts.length - 1);
     this.regExp = compiled(source, searches ? "g" : "y");
-    this.opening = opening;
     this.firstPartDecides = searches || anchored;
     this.exact = this.firstPartDecides && parts.length === 1;
     this.witness = parts.length > 1 ? writer.groups + 1 : 0;
@@ -49,21 +46,16 @@ export class NativeForm {
     return this.regExp.lastIndex;
   }
 
-  /** The leftmost match, null if there is none, or undefined if this form cannot tell. */
-  match(text: string): Captures | null | undefined {
+  /**
+   * The leftmost match, null if there is none, or undefined if this form cannot tell.
+   * The caller knows that no match starts before `from`.
+   */
+  match(text: string, from: number): Captures | null | undefined {
     const { regExp, slots } = this;
-    regExp.lastIndex = 0;
-    let found = regExp.exec(text);
-    if (found === null) {
-      if (this.firstPartDecides) return null;
-      if (!this.opening) return undefined;
-      this.finder ??= compiled(new SourceWriter().write(this.opening), "g");
-      const start = text.search(this.finder);
-      if (start <= 0) return start < 0 ? null : undefined;
-      regExp.lastIndex = start;
-      found = regExp.exec(text);
-    }
-    if (found === null || found[this.witness] === undefined) return undefined;
+    regExp.lastIndex = from;
+    const found = regExp.exec(text);
+    if (found === null) return this.firstPartDecides ? null : undefined;
+    if (found[this.witness] === undefined) return undefined;
     const captures = new Array<string | undefined>(slots.length);
     for (let slot = 0; slot < slots.length; slot++) {
       const groups = slots[slot] as number[];

@@ -14,8 +14,6 @@ export interface Plan {
   searches: boolean;
   /** No match starts anywhere else if none starts at the first position. */
   anchored: boolean;
-  /** Failing those two: a beginning of the pattern that is cheap enough to search for. */
-  opening: Node | undefined;
 }
 
 const MAX_PARTS = 100;
@@ -102,16 +100,9 @@ export function planFor(pieces: readonly Node[], length: number): Plan | undefin
   for (const share of SHARES) {
     const made = cut(pieces, length, share);
     if (!made) continue;
-    const first = pieces[0] as Node;
-    const anchored = isAnchored(first);
+    const anchored = isAnchored(pieces[0] as Node);
     const searches = !anchored && made.others + (length + 1) * made.first <= nativeLimit(length);
-    const opening = !anchored && !searches && isSearchable(first, length) ? first : undefined;
-    return { parts: made.parts, searches, anchored, opening };
+    return { parts: made.parts, searches, anchored };
   }
   return undefined;
-}
-
-function isSearchable(node: Node, length: number): boolean {
-  const estimate = new Estimate(length);
-  return (length + 1) * peak(estimate.before(node, SETTLED)) + estimate.once <= nativeLimit(length);
 }

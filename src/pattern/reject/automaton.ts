@@ -1,131 +1,103 @@
-import { TRAIL, WIDE } from "../char-set.ts";
+import { END, TRAIL } from "../char-set.ts";
 import { automatonLimit } from "../limits.ts";
 import { symbolsOf } from "../symbols.ts";
 import type { Node } from "../tree.ts";
-import { AT_START, contextAfter, outlineOf, type Point } from "./outline.ts";
+import { AT_EDGE, contextOf, outlineOf } from "./outline.ts";
+import { CHARGED, Transitions, WORK } from "./transitions.ts";
 
-// A cell of the table is three numbers: the next state's row, the last scan that used it, and the work of finding it.
-const CELL = 3;
-const UNKNOWN = 0;
-const ACCEPTED = -1;
-/** The work of making a state, besides visiting its points. */
-const STATE_WORK = 64;
-/** Numbers that all automata together may hold before they start afresh. */
-const MAX_HELD = 3_000_000;
-const MAX_SCANS = 0x3fffffff;
+const SHORT = 1024;
 
-const filled = new Set<Automaton>();
-let held = 0;
-
-interface State {
-  points: Point[];
-  context: number;
-}
+let starts = new Uint8Array(4096);
 
 /**
- * Proves in one pass that a text has no match. It is deterministic and built as texts need it. A text is charged for
- * each transition that it uses, known or not, so the answer never depends on the texts before it.
+ * Tells in one pass where a pattern cannot match. It is deterministic and built as texts need it. A text is charged
+ * for each transition that it uses, known or not, so the answer never depends on the texts before it.
  */
 export class Automaton {
-  private readonly start: Point;
-  /** By symbol: the offset of its cell in a row. */
-  private readonly columns = new Int32Array(TRAIL + 1);
-  private readonly rowLength: number;
-  private table = new Int32Array(0);
-  private states: State[] = [];
-  private rows = new Map<string, number>();
-  private startRows: number[] = [];
-  private scans = 0;
-  private traversals = 0;
+  private readonly transitions: Transitions;
 
-  constructor(root: Node) {
-    const { start, tables } = outlineOf(root);
-    const columns = new Map<string, number>();
-    for (let symbol = 0; symbol <= TRAIL; symbol++) {
-      const key = symbol < WIDE ? tables.map((table) => table[symbol]).join("") : `wide ${symbol}`;
-      if (!columns.has(key)) columns.set(key, CELL * columns.size);
-      this.columns[symbol] = columns.get(key) as number;
-    }
-    this.start = start;
-    this.rowLength = CELL * columns.size;
+  constructor(root: Node, backward: boolean) {
+    this.transitions = new Transitions(outlineOf(root, backward));
   }
 
-  /** True only if no match starts at or after a position. */
-  rejects(text: string, from = 0): boolean {
-    if (held > MAX_HELD || this.scans === MAX_SCANS) Automaton.forgetAll();
+  /** Of a forward automaton: true only if no match starts at or after a position. */
+  rejects(text: string, from: number): boolean {
     const symbols = symbolsOf(text);
-    const context = from === 0 ? AT_START : contextAfter(symbols[from - 1] as number);
-    this.startRows[context] ??= this.rowOf([], context);
-    const scan = ++this.scans;
-    const { columns } = this;
+    const { transitions } = this;
+    const scan = transitions.nextScan();
+    let row = transitions.startRow(from === 0 ? AT_EDGE : contextOf(symbols[from - 1] as number));
     const { length } = text;
-    let row = this.startRows[context];
+    const quickly = length <= SHORT ? rejectsQuickly(transitions, row, symbols, from, length) : undefined;
+    if (quickly !== undefined) return quickly;
+
+    const { columns } = transitions;
+    let { table } = transitions;
     let work = automatonLimit(length);
-    let { table } = this;
     for (let position = from; position <= length; position++) {
       const symbol = symbols[position] as number;
       const cell = row + (columns[symbol] as number);
-      if (table[cell + 1] !== scan) {
-        if (table[cell] === UNKNOWN) table = this.fill(row, cell, symbol);
-        table[cell + 1] = scan;
-        work -= table[cell + 2] as number;
-        if (work < 0 || table[cell] === ACCEPTED) return false;
+      if (table[cell + CHARGED] !== scan) {
+        if (table[cell] === 0) table = transitions.fill(row, symbol);
+        table[cell + CHARGED] = scan;
+        work -= table[cell + WORK] as number;
+        if (work < 0 || (table[cell] as number) < 0) return false;
       }
       row = table[cell] as number;
     }
     return true;
   }
 
-  private fill(row: number, cell: number, symbol: number): Int32Array<ArrayBuffer> {
-    const { points, context } = this.states[row / this.rowLength - 1] as State;
-    const traversal = ++this.traversals;
-    const pending = [this.start, ...points];
-    const reached = new Set<Point>();
-    let work = STATE_WORK;
-    let accepted = false;
-    for (let point = pending.pop(); point; point = pending.pop()) {
-      work++;
-      if (point.seen === traversal) continue;
-      point.seen = traversal;
-      accepted ||= point.next.length === 0;
-      if (point.takes) {
-        if (point.takes[symbol]) reached.add(point.next[0] as Point);
-      } else if (!point.holds || point.holds(context, symbol)) for (const next of point.next) pending.push(next);
+  /**
+   * Of a backward automaton: by position, 0 where no match starts and 1 where one may; then a final 1.
+   * Undefined if that is too much work. The next call reuses the array.
+   */
+  startsIn(text: string): Uint8Array | undefined {
+    const symbols = symbolsOf(text);
+    const { length } = text;
+    if (starts.length < length + 2) starts = new Uint8Array(length + (length >> 1));
+    const marks = starts;
+    const { transitions } = this;
+    const scan = transitions.nextScan();
+    const { columns } = transitions;
+    let row = transitions.startRow(AT_EDGE);
+    let work = automatonLimit(length);
+    let { table } = transitions;
+    marks[length + 1] = 1;
+    for (let position = length; position >= 0; position--) {
+      // The first half of a pair stands for both, so the position between them is passed over.
+      const isPair = position > 0 && symbols[position - 1] === TRAIL;
+      const symbol = position === 0 ? END : (symbols[position - (isPair ? 2 : 1)] as number);
+      const cell = row + (columns[symbol] as number);
+      if (table[cell + CHARGED] !== scan) {
+        if (table[cell] === 0) table = transitions.fill(row, symbol);
+        table[cell + CHARGED] = scan;
+        work -= table[cell + WORK] as number;
+        if (work < 0) return undefined;
+      }
+      const next = table[cell] as number;
+      marks[position] = next >>> 31;
+      row = next < 0 ? -next : next;
+      if (isPair) marks[--position] = 0;
     }
-    const target = symbol === TRAIL ? row : accepted ? ACCEPTED : this.rowOf([...reached], contextAfter(symbol));
-    this.table[cell] = target;
-    this.table[cell + 2] = work + 8 * reached.size;
-    return this.table;
+    return marks;
   }
+}
 
-  private rowOf(points: Point[], context: number): number {
-    points.sort((one, other) => one.id - other.id);
-    const key = `${context} ${points.map((point) => point.id)}`;
-    let row = this.rows.get(key);
-    if (row !== undefined) return row;
-    // Row 0 stays unused, since 0 marks an unknown transition.
-    row = this.states.push({ points, context }) * this.rowLength;
-    this.rows.set(key, row);
-    if (row + this.rowLength > this.table.length) {
-      const grown = new Int32Array(2 * (row + this.rowLength));
-      grown.set(this.table);
-      held += grown.length - this.table.length;
-      this.table = grown;
-    }
-    held += 4 * points.length + 50;
-    filled.add(this);
-    return row;
+/** The same scan without the bookkeeping. It answers if every transition is known and paying for each use would do. */
+function rejectsQuickly(
+  { table, columns }: Transitions,
+  startRow: number,
+  symbols: Uint8Array,
+  from: number,
+  length: number,
+): boolean | undefined {
+  let row = startRow;
+  let work = 0;
+  for (let position = from; position <= length; position++) {
+    const cell = (row + (columns[symbols[position] as number] as number)) | 0;
+    row = table[cell] as number;
+    if (row <= 0) return row < 0 ? false : undefined;
+    work = (work + (table[cell + WORK] as number)) | 0;
   }
-
-  private static forgetAll(): void {
-    for (const automaton of filled) {
-      automaton.table = new Int32Array(0);
-      automaton.states = [];
-      automaton.rows = new Map();
-      automaton.startRows = [];
-      automaton.scans = 0;
-    }
-    filled.clear();
-    held = 0;
-  }
+  return work <= automatonLimit(length) ? true : undefined;
 }

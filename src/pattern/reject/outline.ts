@@ -1,21 +1,21 @@
-import { CHAR_MASK, END, type Mask, single, tableOf, WIDE, WORD_MASK } from "../char-set.ts";
+import { CHAR_MASK, END, FULL_MASK, type Mask, single, tableOf, WIDE, WORD_MASK } from "../char-set.ts";
 import type { Anchor, Node, NodeOf } from "../tree.ts";
 
-/** What stands before a position. */
-export const AT_START = 0;
-const AFTER_NEWLINE = 1;
-const AFTER_WORD = 2;
-const AFTER_OTHER = 3;
-const AFTER_WIDE = 4;
+/** The context of a position: the kind of character that the scan has just passed. */
+export const AT_EDGE = 0;
+const PAST_NEWLINE = 1;
+const PAST_WORD = 2;
+const PAST_OTHER = 3;
+const PAST_WIDE = 4;
 
 const NEWLINE = 10;
 const WORD_TABLE = tableOf(WORD_MASK);
 /** Counts above this are loosened, because each one multiplies the automaton's states. */
 const MAX_COUNT = 8;
 
-export function contextAfter(symbol: number): number {
-  if (symbol === NEWLINE) return AFTER_NEWLINE;
-  return symbol >= WIDE ? AFTER_WIDE : WORD_TABLE[symbol] ? AFTER_WORD : AFTER_OTHER;
+export function contextOf(symbol: number): number {
+  if (symbol === NEWLINE) return PAST_NEWLINE;
+  return symbol >= WIDE ? PAST_WIDE : WORD_TABLE[symbol] ? PAST_WORD : PAST_OTHER;
 }
 
 /** A state of the outline. With `takes` it needs one character; with `holds` it is a test; the goal has no `next`. */
@@ -35,18 +35,27 @@ export interface Outline {
   tables: Uint8Array[];
 }
 
-const startsLine = (context: number): boolean => context <= AFTER_NEWLINE;
-const endsLine = (_: number, symbol: number): boolean => symbol === END || symbol === NEWLINE;
-const ANCHORS: Partial<Record<Anchor, Point["holds"]>> = {
-  textStart: (context) => context === AT_START,
-  textEnd: (_, symbol) => symbol === END,
-  lineStart: startsLine,
-  afterNewline: startsLine,
-  lineEnd: endsLine,
-  finalEnd: endsLine,
+const pastEdge = (context: number): boolean => context === AT_EDGE;
+const pastLineEdge = (context: number): boolean => context <= PAST_NEWLINE;
+const beforeEdge = (_: number, symbol: number): boolean => symbol === END;
+const beforeLineEdge = (_: number, symbol: number): boolean => symbol === END || symbol === NEWLINE;
+const ANCHORS: Partial<Record<Anchor, [forward: Point["holds"], backward: Point["holds"]]>> = {
+  textStart: [pastEdge, beforeEdge],
+  textEnd: [beforeEdge, pastEdge],
+  lineStart: [pastLineEdge, beforeLineEdge],
+  afterNewline: [pastLineEdge, beforeLineEdge],
+  lineEnd: [beforeLineEdge, pastLineEdge],
+  finalEnd: [beforeLineEdge, pastLineEdge],
 };
 
-export function outlineOf(root: Node): Outline {
+/** What a look-around lets the scan meet next. One that faces the other way lets everything. */
+function allowedBy({ body, behind, negated, pass }: NodeOf<"look">, backward: boolean): Mask {
+  if (!backward) return pass;
+  if (!behind || body.kind !== "set") return FULL_MASK;
+  return negated ? FULL_MASK & ~body.set.must : body.set.may;
+}
+
+export function outlineOf(root: Node, backward: boolean): Outline {
   const tables = new Map<string, Uint8Array>();
   let count = 0;
 
@@ -88,7 +97,7 @@ export function outlineOf(root: Node): Outline {
       case "set":
         return point([next], table(node.first));
       case "sequence":
-        return node.items.reduceRight((after, item) => build(item, after), next);
+        return (backward ? node.items : node.items.toReversed()).reduce((after, item) => build(item, after), next);
       case "choice":
         return point(node.items.map((item) => build(item, next)));
       case "repeat":
@@ -97,16 +106,16 @@ export function outlineOf(root: Node): Outline {
       case "atomic":
         return build(node.body, next);
       case "look": {
-        const allowed = table(node.pass);
+        const allowed = table(allowedBy(node, backward));
         return point([next], undefined, (_, symbol) => allowed[symbol] === 1);
       }
       case "boundary":
         return point([next], undefined, (context, symbol) => {
-          if (context === AFTER_WIDE || symbol === WIDE) return true;
-          return ((context === AFTER_WORD) === (WORD_TABLE[symbol] === 1)) === node.negated;
+          if (context === PAST_WIDE || symbol === WIDE) return true;
+          return ((context === PAST_WORD) === (WORD_TABLE[symbol] === 1)) === node.negated;
         });
       case "anchor":
-        return point([next], undefined, ANCHORS[node.anchor]);
+        return point([next], undefined, ANCHORS[node.anchor]?.[backward ? 1 : 0]);
       case "backreference":
         return loop((again) => point([again], table(CHAR_MASK)), next, false);
       default:

@@ -1,6 +1,20 @@
 import { TRAIL } from "../char-set.ts";
 import { symbolsOf } from "../symbols.ts";
 
+const REPORTS = 1;
+
+/** The beginning of one or more words. */
+interface State {
+  row: number;
+  /** The column of its last character. */
+  column: number;
+  children: State[];
+  suffix: State | undefined;
+  /** Of the words that end here. */
+  marks: number[];
+  reportedIn: number;
+}
+
 /**
  * Finds many ASCII words in one pass, ignoring case (Aho and Corasick's automaton).
  * The function that it returns sets the mark of each word in a text to 1.
@@ -8,62 +22,69 @@ import { symbolsOf } from "../symbols.ts";
 export function createWordFinder(
   words: readonly [word: string, mark: number][],
 ): (text: string, marks: Uint8Array) => void {
-  // Column 0 is for characters in no word.
+  // A state is the offset of its row. Column 0 is for characters in no word, and column 1 says that a word ends here.
   const columns = new Uint8Array(TRAIL + 1);
-  let width = 1;
+  let width = 2;
   for (const char of new Set(words.map(([word]) => word.toLowerCase()).join(""))) {
     columns[char.charCodeAt(0)] = columns[char.toUpperCase().charCodeAt(0)] = width++;
   }
-  const capacity = words.reduce((total, [word]) => total + word.length, 1);
-  const moves = new Uint16Array(capacity * width);
-  const children: number[][] = [[]];
-  const ending: number[][] = [[]];
+  const moves = new Int32Array(width * words.reduce((total, [word]) => total + word.length, 1));
+  const stateAt = (row: number, column: number): State => ({
+    row,
+    column,
+    children: [],
+    suffix: undefined,
+    marks: [],
+    reportedIn: 0,
+  });
+  const root = stateAt(0, 0);
+  const states = [root];
   for (const [word, mark] of words) {
-    let state = 0;
+    let state = root;
     for (let index = 0; index < word.length; index++) {
       const column = columns[word.charCodeAt(index)] as number;
-      if (moves[state * width + column] === 0) {
-        children[state]?.push(column, children.length);
-        moves[state * width + column] = children.push([]) - 1;
-        ending.push([]);
+      if (moves[state.row + column] === 0) {
+        const child = stateAt(states.length * width, column);
+        states.push(child);
+        state.children.push(child);
+        moves[state.row + column] = child.row;
       }
-      state = moves[state * width + column] as number;
+      state = states[(moves[state.row + column] as number) / width] as State;
     }
-    ending[state]?.push(mark);
+    state.marks.push(mark);
   }
 
   // Breadth first, each state takes over the moves of its longest proper suffix.
-  const suffix = new Uint16Array(capacity);
-  const reports = new Uint8Array(capacity);
-  const queue = [0];
+  const queue = [root];
   for (const state of queue) {
-    const fallback = suffix[state] as number;
-    const own = children[state] as number[];
-    moves.copyWithin(state * width, fallback * width, (fallback + 1) * width);
-    reports[state] = ending[state]?.length ? 1 : (reports[fallback] as number);
-    for (let index = 0; index < own.length; index += 2) {
-      const cell = state * width + (own[index] as number);
-      const child = own[index + 1] as number;
-      suffix[child] = state === 0 ? 0 : (moves[cell] as number);
-      moves[cell] = child;
+    const { row, suffix = root } = state;
+    moves.copyWithin(row, suffix.row, suffix.row + width);
+    if (state.marks.length > 0) moves[row + REPORTS] = 1;
+    for (const child of state.children) {
+      child.suffix = state === root ? root : states[(moves[row + child.column] as number) / width];
+      moves[row + child.column] = child.row;
       queue.push(child);
     }
   }
 
-  const reportedIn = new Float64Array(capacity);
   let scans = 0;
   return (text, marks) => {
-    const scan = ++scans;
     const symbols = symbolsOf(text);
+    // V8 keeps locals in registers, and reloads what a closure captured at each turn.
+    const table = moves;
+    const columnOf = columns;
     const { length } = text;
-    let state = 0;
-    for (let position = 0; position < length; position++) {
-      state = moves[state * width + (columns[symbols[position] as number] as number)] as number;
-      if (reports[state] === 0) continue;
-      for (let found = state; reports[found] === 1 && reportedIn[found] !== scan; found = suffix[found] as number) {
-        reportedIn[found] = scan;
-        for (const mark of ending[found] as number[]) marks[mark] = 1;
-      }
+    scans++;
+    for (let position = 0, row = 0; position < length; position++) {
+      row = table[(row + (columnOf[symbols[position] as number] as number)) | 0] as number;
+      if (table[row + REPORTS] === 1) report(states[row / width], scans, marks);
     }
   };
+}
+
+function report(longest: State | undefined, scan: number, marks: Uint8Array): void {
+  for (let state = longest; state && state.reportedIn !== scan; state = state.suffix) {
+    state.reportedIn = scan;
+    for (const mark of state.marks) marks[mark] = 1;
+  }
 }

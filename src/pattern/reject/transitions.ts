@@ -1,0 +1,114 @@
+import { TRAIL, WIDE } from "../char-set.ts";
+import { contextOf, type Outline, type Point } from "./outline.ts";
+
+// A cell of the table is three numbers. The first is the next state's row: 0 if unknown, and negated if a match
+// can end before the symbol.
+/** The last scan that paid for this cell. */
+export const CHARGED = 1;
+/** The work of filling it. */
+export const WORK = 2;
+const CELL = 3;
+/** The work of making a state, besides visiting its points. */
+const STATE_WORK = 64;
+/** Numbers that all tables together may hold before they start afresh. */
+const MAX_HELD = 3_000_000;
+const MAX_SCANS = 0x3fffffff;
+
+const filled = new Set<Transitions>();
+let held = 0;
+
+interface State {
+  points: Point[];
+  context: number;
+}
+
+/** An outline made deterministic, one transition at a time. */
+export class Transitions {
+  /** By symbol: the offset of its cell in a row. */
+  readonly columns = new Int32Array(TRAIL + 1);
+  table: Int32Array = new Int32Array(0);
+  private readonly start: Point;
+  private readonly rowLength: number;
+  private states: State[] = [];
+  private rows = new Map<string, number>();
+  private startRows: number[] = [];
+  private scans = 0;
+  private traversals = 0;
+
+  constructor({ start, tables }: Outline) {
+    const columns = new Map<string, number>();
+    for (let symbol = 0; symbol <= TRAIL; symbol++) {
+      const key = symbol < WIDE ? tables.map((table) => table[symbol]).join("") : `wide ${symbol}`;
+      if (!columns.has(key)) columns.set(key, CELL * columns.size);
+      this.columns[symbol] = columns.get(key) as number;
+    }
+    this.start = start;
+    this.rowLength = CELL * columns.size;
+  }
+
+  /** Numbers a scan. Between scans is the one time that rows may be forgotten. */
+  nextScan(): number {
+    if (held > MAX_HELD || this.scans === MAX_SCANS) {
+      for (const transitions of filled) transitions.forget();
+      filled.clear();
+      held = 0;
+    }
+    return ++this.scans;
+  }
+
+  startRow(context: number): number {
+    this.startRows[context] ??= this.rowOf([], context);
+    return this.startRows[context];
+  }
+
+  /** Fills one cell. Returns the table, which may have moved. */
+  fill(row: number, symbol: number): Int32Array {
+    const { points, context } = this.states[row / this.rowLength - 1] as State;
+    const traversal = ++this.traversals;
+    const pending = [this.start, ...points];
+    const reached = new Set<Point>();
+    let work = STATE_WORK;
+    let accepts = false;
+    for (let point = pending.pop(); point; point = pending.pop()) {
+      work++;
+      if (point.seen === traversal) continue;
+      point.seen = traversal;
+      accepts ||= point.next.length === 0;
+      if (point.takes) {
+        if (point.takes[symbol]) reached.add(point.next[0] as Point);
+      } else if (!point.holds || point.holds(context, symbol)) for (const next of point.next) pending.push(next);
+    }
+    const target = symbol === TRAIL ? row : this.rowOf([...reached], contextOf(symbol));
+    const cell = row + (this.columns[symbol] as number);
+    this.table[cell] = accepts && symbol !== TRAIL ? -target : target;
+    this.table[cell + WORK] = work + 8 * reached.size;
+    return this.table;
+  }
+
+  private rowOf(points: Point[], context: number): number {
+    points.sort((one, other) => one.id - other.id);
+    const key = `${context} ${points.map((point) => point.id)}`;
+    let row = this.rows.get(key);
+    if (row !== undefined) return row;
+    // Row 0 stays unused, since 0 marks an unknown transition.
+    row = this.states.push({ points, context }) * this.rowLength;
+    this.rows.set(key, row);
+    if (row + this.rowLength > this.table.length) {
+      const grown = new Int32Array(2 * (row + this.rowLength));
+      grown.set(this.table);
+      held += grown.length - this.table.length;
+      this.table = grown;
+    }
+    held += 4 * points.length + 50;
+    filled.add(this);
+    return row;
+  }
+
+  private forget(): void {
+    this.table = new Int32Array(0);
+    this.states = [];
+    this.rows = new Map();
+    this.startRows = [];
+    this.scans = 0;
+  }
+}

@@ -1,0 +1,92 @@
+import { describe, expect, it } from "vitest";
+import { compileLocator, compilePattern, createBudget, OUT_OF_STEPS } from "../../src/pattern/index.ts";
+import { hostileCases } from "./hostile-cases.ts";
+import { everydayPatterns, longLines } from "./long-lines.ts";
+
+const MIB = 1 << 20;
+const emptyReserve = () => ({ reserve: 0 });
+
+function grok(source) {
+  const pattern = compilePattern(source, { syntax: "grok" });
+  for (const field of pattern.fields) pattern.slot(field);
+  return pattern;
+}
+
+describe("lines that hang a plain backtracker get their true result", () => {
+  const chain = "%{DATA:a} %{DATA:b} %{DATA:c} %{DATA:d} %{INT:e}ms$";
+  it.each([
+    [chain, `${"ab ".repeat(100)}ms`, null],
+    [`${chain}(?<=zz)`, `${"ab ".repeat(100)}1ms`, null],
+    [chain, `${"ab ".repeat(100)}1ms`, ["ab", "ab", "ab", "ab ".repeat(97).trim(), "1"]],
+    ["%{URI:u} done", `${"a".repeat(27)} done`, null],
+    ["^(a+)+$", `${"a".repeat(5000)}!`, null],
+    ["^(?:a|aa)+(?<=b)$", "a".repeat(5000), null],
+    ["^(?:a*)*(?<=b)$", "a".repeat(5000), null],
+    [String.raw`\s+$`, `${" ".repeat(MIB - 1)}x`, null],
+  ])("%s (%#)", (source, line, expected) => {
+    expect(grok(source).match(line, emptyReserve())).toEqual(expected);
+  });
+});
+
+describe("hostile lines", () => {
+  it.each(hostileCases)("$name ends, at any length", ({ pattern, line, replaces }) => {
+    const compiled = replaces ? compileLocator(pattern, { syntax: "oniguruma" }) : grok(pattern);
+    for (const length of [200, 20_000, MIB]) {
+      const budget = createBudget();
+      compiled[replaces ? "all" : "match"](line(length), budget);
+      expect(createBudget().reserve - budget.reserve).toBeLessThanOrEqual(1_000_000);
+    }
+  });
+
+  const twice = String.raw`^(?<x>a*)*\k<x>b(?<=zz)|ok`;
+
+  it("use up the batch's reserve and no more, and leave ordinary lines alone", () => {
+    const pattern = grok(twice);
+    const budget = createBudget();
+    for (let count = 0; count < 30; count++) expect(pattern.match(`${"a".repeat(3000)}b`, budget)).toBe(OUT_OF_STEPS);
+    expect(budget.reserve).toBe(0);
+    expect(pattern.match("all ok", budget)).toEqual([undefined]);
+  });
+
+  it("may borrow from the reserve", () => {
+    const line = `${"a".repeat(100)}b`;
+    expect(grok(twice).match(line, emptyReserve())).toBe(OUT_OF_STEPS);
+    expect(grok(twice).match(line, createBudget())).toBeNull();
+  });
+
+  it("run out in matchAll and gsub too, never giving part of the matches", () => {
+    const line = `ok\n${"a".repeat(3000)}b`;
+    expect(grok(twice).matchAll(line, createBudget())).toBe(OUT_OF_STEPS);
+    expect(compileLocator(twice, { syntax: "oniguruma" }).all(line, createBudget())).toBe(OUT_OF_STEPS);
+  });
+
+  it.each(hostileCases.filter((each) => !each.replaces))("$name costs the same again", ({ pattern, line }) => {
+    const compiled = grok(pattern);
+    const outcomes = [1, 2, 3, 4].map(() => {
+      const budget = createBudget();
+      return [compiled.match(line(5000), budget), budget.reserve];
+    });
+    expect(outcomes).toEqual(Array(4).fill(outcomes[0]));
+  });
+});
+
+describe("ordinary lines never run out, even with the reserve empty", () => {
+  it.each(everydayPatterns)("64 KiB against %s", (source) => {
+    const pattern = grok(source);
+    const ranOut = longLines.filter(([, line]) => pattern.match(line, emptyReserve()) === OUT_OF_STEPS);
+    expect(ranOut.map(([name]) => name)).toEqual([]);
+  });
+
+  it.each([String.raw`\d`, String.raw`(\w+)=`, String.raw`\s+`, "."])("64 KiB through gsub of %s", (source) => {
+    const { all } = compileLocator(source, { syntax: "oniguruma" });
+    const bare = longLines.filter(([name]) => name.startsWith("bare"));
+    expect(bare.filter(([, line]) => all(line, emptyReserve()) === OUT_OF_STEPS).map(([name]) => name)).toEqual([]);
+  });
+
+  it.each(["x", "é"])("1 MiB of %s as a message or a user agent", (letter) => {
+    const text = letter.repeat((MIB - 200) / Buffer.byteLength(letter));
+    expect(grok("%{SYSLOGLINE}").match(`Dec 20 10:00:00 web1 app[7]: ${text}`, emptyReserve()).at(-1)).toBe(text);
+    const access = `192.0.2.1 - - [20/Dec/2026:10:00:00 +0000] "GET / HTTP/1.1" 200 5 "-" "${text}"`;
+    expect(grok("%{COMBINEDAPACHELOG}").match(access, emptyReserve()).at(-1)).toBe(`"${text}"`);
+  });
+});

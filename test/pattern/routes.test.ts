@@ -1,0 +1,81 @@
+import * as fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { compileLocator, compilePattern, createBudget, createPrefilter } from "../../src/pattern/index.ts";
+import { anyPattern, lines, referringPattern, rulePattern, runs } from "./generators.ts";
+import { createChecker, Oracle } from "./oracle.ts";
+
+const options = { syntax: "oniguruma" };
+
+/** Runs a check with the oracle of each generated pattern that Oniguruma accepts. */
+async function forEachPattern(patterns, count, check) {
+  const property = fc.property(patterns, lines, (pattern, texts) => {
+    const oracle = Oracle.unlessRefused(pattern.source);
+    fc.pre(oracle !== undefined);
+    try {
+      check({ ...pattern, oracle }, texts);
+    } finally {
+      oracle.dispose();
+    }
+  });
+  await fc.assert(property, runs(count));
+}
+
+describe("every route agrees with Oniguruma", () => {
+  const always = ["match", "miss", "backtracker", "starts", "automaton", "literals", "prefilter"];
+  it.each([
+    ["any pattern", anyPattern, 1200, [...always, "native", "committed"]],
+    ["fields and separators", rulePattern, 400, [...always, "committed"]],
+    ["back-references and conditions", referringPattern, 300, always],
+  ])("%s", async (_, patterns, count, routes) => {
+    const seen = new Map();
+    await forEachPattern(patterns, count, (pattern, texts) => {
+      texts.forEach(createChecker({ ...pattern, options, seen }));
+    });
+    for (const route of routes) expect(seen.get(route), route).toBeGreaterThan(100);
+  });
+
+  it("on texts long enough for other native forms", async () => {
+    await forEachPattern(rulePattern, 60, (pattern, texts) => {
+      const check = createChecker({ ...pattern, options, seen: new Map() });
+      for (const padding of [300, 1100]) for (const text of texts) check(`${text}${"-".repeat(padding)}`);
+    });
+  });
+
+  it("on all the matches in a text", async () => {
+    await forEachPattern(anyPattern, 400, ({ source, groups, oracle }, texts) => {
+      const locator = compileLocator(source, options);
+      const pattern = compilePattern(source, options);
+      for (const field of groups.keys()) pattern.slot(field);
+      for (const text of texts) {
+        const expected = [];
+        for (let from = 0, spans = oracle.find(text); spans; spans = from <= text.length && oracle.find(text, from)) {
+          expected.push(spans);
+          const [start, end] = spans[0];
+          from = end > start ? end : end + (text.codePointAt(end) > 0xffff ? 2 : 1);
+        }
+        expect(locator.all(text, createBudget()).map((located) => located.groups)).toEqual(expected);
+        expect(pattern.matchAll(text, createBudget())).toHaveLength(expected.length);
+      }
+    });
+  });
+});
+
+describe("the prefilter", () => {
+  it("picks exactly the patterns whose word is in the text", async () => {
+    const text = (minLength, maxLength) => fc.string({ unit: fc.constantFrom(..."abc"), minLength, maxLength });
+    const property = fc.property(fc.array(text(1, 4), { minLength: 3 }), fc.array(text(0, 20)), (words, texts) => {
+      const prefilter = createPrefilter(words.map((word) => compilePattern(word, options)));
+      for (const each of texts) expect([...prefilter.scan(each)]).toEqual(words.map((word) => +each.includes(word)));
+    });
+    await fc.assert(property, runs(200));
+  });
+
+  it("tells rules apart by the text that they do not share", () => {
+    const rule = (job) => `%{SYSLOGBASE} finished a long and slow run of %{WORD} (?i:job${job}) in %{INT}ms`;
+    const patterns = [...["07", "08", "09"].map(rule), "%{WORD}"].map((each) =>
+      compilePattern(each, { syntax: "grok" }),
+    );
+    const line = "Dec 20 10:00:00 web1 app[7]: finished a long and slow run of café JOB08 in 5ms";
+    expect([...createPrefilter(patterns).scan(line)]).toEqual([0, 1, 0, 1]);
+  });
+});
