@@ -18,6 +18,17 @@ export interface InputFlags {
   "input.syslog.linetemplate": string;
 }
 
+export interface ExporterFlags extends InputFlags {
+  config: string;
+  showconfig?: boolean;
+  data?: string;
+  "web.listenAddress"?: string;
+  "web.metricsPath"?: string;
+  "log.level": string;
+  "log.format"?: string;
+  "input.print"?: boolean;
+}
+
 export function addInputFlags(command: Command): Command {
   return command
     .option("--input.type <type>", `${INPUT_TYPES.join(", ")}; overrides the config's input`)

@@ -4,6 +4,7 @@ import { Command } from "commander";
 import { causeOf, codeOf, SetupError } from "../runtime/node/system-error.ts";
 import { VERSION } from "../version.ts";
 import { fromGoFlags } from "./go-flags.ts";
+import { addExporterFlags, addInputFlags } from "./input-flags.ts";
 
 const program = new Command("logtally").description("Turns logs into Prometheus metrics.").version(VERSION);
 
@@ -51,8 +52,87 @@ program
   .addHelpText("after", examples("LOGTALLY_ADMIN_TOKEN=… logtally push --config config.yml --url https://logs.example"))
   .action(async (flags) => (await import("./commands/push.ts")).push(flags));
 
+addInputFlags(
+  program
+    .command("ship")
+    .description("Send a local input to a deployed logtally, exactly once")
+    .argument("[file...]", "files or quoted globs to follow (default: the flags' or the config's input, or stdin)")
+    .requiredOption("--url <url>", "the deployment")
+    .option("--pipeline <name>", 'where the lines go (default: "default")')
+    .option("--config <file>", "a config whose input is to be read")
+    .option("--readall", "on the first start, also send what the files already hold")
+    .option("--data <dir>", "for positions and unsent batches (default: a folder under ~/.local/state/logtally)")
+    .option("--interval <seconds>", "how long lines gather before they are sent", "1")
+    .option("--spool-mib <size>", "the most disk for unsent batches; reading then waits", "256"),
+)
+  .addHelpText(
+    "after",
+    examples("LOGTALLY_INGEST_TOKEN=… logtally ship --url https://logs.example '/var/log/app/*.log'"),
+  )
+  .action(async (files, flags) => (await import("./commands/ship.ts")).ship(files, flags));
+
+program
+  .command("init")
+  .description("Write a Cloudflare Worker project, ready for wrangler deploy")
+  .argument("[folder]", "created if missing", ".")
+  .option("--upgrade", "replace only an earlier project's worker.js with this release's")
+  .addHelpText("after", examples("logtally init my-logs && cd my-logs && npm install && npx wrangler deploy"))
+  .action(async (folder, flags) => (await import("./commands/init.ts")).init(folder, flags));
+
+program.addHelpText(
+  "after",
+  `\nIn place of grok_exporter or stream_exporter, give their flags and no command: see logtally -help.
+${examples("logtally serve --config config.yml", "logtally -config config.yml")}`,
+);
+
+const exporter = addExporterFlags(new Command("logtally"))
+  .description(
+    "Runs as grok_exporter or stream_exporter does. Flags take one dash or two. For the commands, see logtally --help.",
+  )
+  .version(`logtally version ${VERSION}`, "--version")
+  .addHelpText(
+    "after",
+    examples(
+      "logtally -config config.yml",
+      "logtally -config rules.yaml -input.type syslog -input.syslog.listenfamily udp -input.syslog.listenaddr :1514",
+    ),
+  )
+  .action(async (flags) => (await import("./commands/exporter.ts")).actOnFlags(flags));
+
+program
+  .command("export")
+  .description("Write a pipeline's rules and totals to a backup")
+  .argument("[file]", "the backup (default: standard output)")
+  .option("--url <url>", "read from a deployed or running logtally")
+  .option("--data <dir>", "read from the data folder of a stopped logtally serve")
+  .option("--store <url>", "read from dynamodb://TABLE")
+  .option("--pipeline <name>", 'the pipeline to export (default: "default")')
+  .addHelpText("after", examples("LOGTALLY_ADMIN_TOKEN=… logtally export --url https://logs.example totals.logtally"))
+  .action(async (file, flags) => (await import("./commands/export.ts")).exportBackup(file, flags));
+
+program
+  .command("import")
+  .description("Give a pipeline the rules and totals of a backup")
+  .argument("[file]", "the backup (default: standard input)")
+  .option("--url <url>", "write to a deployed or running logtally")
+  .option("--data <dir>", "write to the data folder of a stopped logtally serve")
+  .option("--store <url>", "write to dynamodb://TABLE")
+  .option("--create-table", "create that table if it is missing")
+  .option("--pipeline <name>", 'the pipeline to create or fill (default: "default")')
+  .option("--replace", "overwrite the totals that it has")
+  .addHelpText(
+    "after",
+    examples(
+      "logtally import --data logtally-data totals.logtally",
+      "logtally export --data logtally-data | logtally import --store dynamodb://logtally --create-table",
+    ),
+  )
+  .action(async (file, flags) => (await import("./commands/import.ts")).importBackup(file, flags));
+
 function start([first, ...rest]: string[]): Promise<unknown> {
-  if (first === undefined) program.help({ error: true });
+  if (first === undefined) return program.help({ error: true });
+  if (first.startsWith("-") && !["--help", "-h", "--version", "-V"].includes(first))
+    return exporter.parseAsync(fromGoFlags([first, ...rest], exporter), { from: "user" });
   const command = program.commands.find((each) => each.name() === first);
   return program.parseAsync([first, ...(command ? fromGoFlags(rest, command) : rest)], { from: "user" });
 }

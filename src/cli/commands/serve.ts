@@ -1,54 +1,33 @@
-import { once } from "node:events";
-import { DEFAULT_PIPELINE } from "../../pipelines/registry.ts";
-import { createService } from "../../pipelines/service.ts";
-import { localSecrets, openRoutesWarning } from "../../runtime/node/admin-token.ts";
-import { listen } from "../../runtime/node/server.ts";
-import { createTimers } from "../../runtime/node/timers.ts";
+import { parseAddress } from "../../runtime/node/address.ts";
+import { startHost } from "../host.ts";
 import { loadRules } from "../load-rules.ts";
+import { createLog } from "../log.ts";
 import { openStorage, type StorageFlags } from "../open-storage.ts";
-import { UsageError } from "../usage-error.ts";
+import { stopRequested } from "../signals.ts";
 
 export interface ServeFlags extends StorageFlags {
-  config: string;
+  config?: string;
   listen?: string;
 }
 
-function parseAddress(text: string): { host?: string; port: number } {
-  const [, host, port] = /^(?:\[?(.*?)\]?:)?(\d{1,5})$/.exec(text) ?? [];
-  if (port === undefined || Number(port) > 65_535)
-    throw new UsageError(`"${text}" is not an address: write HOST:PORT, such as 127.0.0.1:9144`);
-  return { host: host || undefined, port: Number(port) };
-}
-
 export async function serve(flags: ServeFlags): Promise<void> {
-  const { source, config, digest, sameImports } = loadRules(flags.config);
-  const address = flags.listen
-    ? parseAddress(flags.listen)
-    : { host: config.server.host, port: config.server.port ?? 9144 };
-  const { secrets, generatedAdminToken } = localSecrets(process.env);
+  const log = createLog();
+  const file = flags.config === undefined ? undefined : { path: flags.config, rules: loadRules(flags.config) };
+  const { server, input } = file?.rules.config ?? {};
+  const address = flags.listen ? parseAddress(flags.listen) : { host: server?.host, port: server?.port ?? 9144 };
   const storage = await openStorage(flags);
-  const timers = createTimers(storage, secrets, console.error);
-  const service = createService({ storage: timers.storage, secrets, open: true, readImport: sameImports });
-  // An unchanged file does not undo what was saved through the API since, which would drop those metrics' totals.
-  const { rules } = await service.publish(DEFAULT_PIPELINE, {
-    source,
-    config,
-    origin: "file",
-    fileDigest: digest,
-    allow: (current) => current?.fileDigest !== digest || current.origin === "file" || !current.config,
-  });
-  if (rules?.origin !== "file")
-    console.error(
-      `using version ${rules?.version} of the rules, saved through the API after ${flags.config} last changed`,
-    );
-  await timers.start();
-  const listener = await listen(service, address);
-  const warning = openRoutesWarning(listener.address.address, secrets);
-  if (warning) console.error(warning);
-  if (generatedAdminToken) console.log(`Admin token for this run: ${generatedAdminToken}`);
-  console.log(`logtally is listening on ${listener.url}`);
-  await Promise.race([once(process, "SIGTERM"), once(process, "SIGINT")]);
-  await listener.close();
-  await timers.stop();
-  await storage.close();
+  const stopping = stopRequested();
+  const host = await startHost({ file, storage, log });
+  try {
+    // Following them here as well would count twice what `ship` sends under the same config.
+    if (input?.type === "file")
+      log.warn(`serve takes logs by webhook only: to follow the config's files, run logtally -config ${flags.config}`);
+    if (!file && (await storage.rules.pipelines()).length === 0)
+      log.warn("the store has no rules yet: upload some with logtally push, write them at /ui, or pass --config");
+    await host.listen(address);
+    host.announce();
+    await stopping;
+  } finally {
+    await host.close();
+  }
 }

@@ -19,5 +19,5 @@ export function openRoutesWarning(address: string, secrets: Secrets): string | u
   loopback.addAddress("::1", "ipv6");
   const unset = ["LOGTALLY_INGEST_TOKEN", "LOGTALLY_SCRAPE_TOKEN"].filter((name) => secrets(name) === undefined);
   if (unset.length === 0 || loopback.check(address, isIP(address) === 6 ? "ipv6" : "ipv4")) return undefined;
-  return `warning: listening beyond loopback with open routes; set ${unset.join(" and ")} to close them`;
+  return `listening beyond loopback with open routes; set ${unset.join(" and ")} to close them`;
 }

@@ -1,23 +1,29 @@
 import { once } from "node:events";
-import { createServer, type Server } from "node:http";
+import { createServer } from "node:http";
+import { createServer as createHttpsServer } from "node:https";
 import type { AddressInfo } from "node:net";
+import type { SecureContextOptions, TLSSocket } from "node:tls";
 import { getRequestListener, type HttpBindings } from "@hono/node-server";
 import { createApp } from "../../http/app.ts";
 import type { ScrapeOptions } from "../../http/scrape-routes.ts";
 import type { Service } from "../../pipelines/service.ts";
+import { type Address, cannotListen, formatAddress } from "./address.ts";
+import type { TlsSettings } from "./tls.ts";
 
 /** Longer than senders and load balancers keep a connection idle, so that none posts into one as it closes. */
 const KEEP_ALIVE_MS = 125_000;
+/** A request that is cut off has not been acknowledged, so its sender tries again. */
+const LONGEST_CLOSE_MS = 8000;
 
-export interface ListenOptions extends ScrapeOptions {
-  /** Every interface if absent. */
-  host?: string;
-  port: number;
+export interface ListenOptions extends ScrapeOptions, Address {
+  tls?: TlsSettings;
 }
 
 export interface Listener {
   address: AddressInfo;
   url: string;
+  /** Serves new connections with another certificate. */
+  renew(credentials: SecureContextOptions): void;
   /** Stops accepting, and waits for requests under way. */
   close(): Promise<void>;
 }
@@ -28,19 +34,38 @@ export async function listen(service: Service, options: ListenOptions): Promise<
     // The socket must outlive a refused body, or the sender never reads why.
     readBody: (context) => (context.env as HttpBindings).incoming.iterator({ destroyOnReturn: false }),
   });
-  const server: Server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, getRequestListener(app.fetch));
-  server.listen(options.port, options.host);
-  await once(server, "listening");
+  const { tls } = options;
+  const handle = getRequestListener(app.fetch);
+  const timing = { keepAliveTimeout: KEEP_ALIVE_MS };
+  const secure =
+    tls &&
+    createHttpsServer(
+      { ...timing, ...tls.credentials, requestCert: tls.requestCert, rejectUnauthorized: tls.rejectUnauthorized },
+      (request, response) =>
+        tls.admits(request.socket as TLSSocket) ? handle(request, response) : request.socket.destroy(),
+    );
+  const server = secure ?? createServer(timing, handle);
+  try {
+    await once(server.listen(options.port, options.host), "listening");
+  } catch (error) {
+    throw cannotListen(options, error);
+  }
+  server.on("error", service.report);
   const address = server.address() as AddressInfo;
-  const host = address.family === "IPv6" ? `[${address.address}]` : address.address;
   return {
     address,
-    url: `http://${host}:${address.port}`,
+    url: `${tls ? "https" : "http"}://${formatAddress(address)}`,
+    renew: (credentials) => secure?.setSecureContext(credentials),
     async close() {
-      const closed = once(server.close(), "close");
       const idling = setInterval(() => server.closeIdleConnections(), 50);
-      await closed;
+      let overdue: NodeJS.Timeout | undefined;
+      await new Promise((resolve) => {
+        server.close(resolve);
+        overdue = setTimeout(resolve, LONGEST_CLOSE_MS);
+      });
       clearInterval(idling);
+      clearTimeout(overdue);
+      server.closeAllConnections();
     },
   };
 }

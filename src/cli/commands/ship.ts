@@ -1,0 +1,128 @@
+import { resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { DEFAULTS } from "../../config/defaults.ts";
+import type { Config } from "../../config/types.ts";
+import { SHIP_CONTENT_TYPE } from "../../ingest/ship.ts";
+import { type InputChoice, openInput } from "../../runtime/node/inputs/index.ts";
+import { type ShipperOptions, startShipper } from "../../runtime/node/ship/shipper.ts";
+import { openSpool, type Spool } from "../../runtime/node/ship/spool.ts";
+import { causeOf } from "../../runtime/node/system-error.ts";
+import { chooseInput } from "../choose-input.ts";
+import { counted } from "../counted.ts";
+import type { InputFlags } from "../input-flags.ts";
+import { createLog } from "../log.ts";
+import { describeRefusal, findRemote, type Remote, type RemoteFlags, readReply } from "../remote.ts";
+import { stopRequested } from "../signals.ts";
+import { stateFolder } from "../state-folder.ts";
+import { UsageError } from "../usage-error.ts";
+
+const TOKEN = "LOGTALLY_INGEST_TOKEN";
+const TIMEOUT_MS = 60_000;
+const LAST_DELIVERIES_MS = 5000;
+const MIB = 2 ** 20;
+
+export interface ShipFlags extends RemoteFlags, InputFlags {
+  config?: string;
+  data?: string;
+  readall?: boolean;
+  interval: string;
+  spoolMib: string;
+}
+
+function positive(flag: string, text: string, most: number): number {
+  if (Number(text) > 0 && Number(text) <= most) return Number(text);
+  throw new UsageError(`${flag} is a number above 0 and up to ${most}, not "${text}"`);
+}
+
+function chooseSource(files: string[], flags: ShipFlags, config: Config | undefined): InputChoice {
+  if (files.length > 0 && flags["input.type"]) throw new UsageError("name files or give --input.type, not both");
+  const named: InputChoice =
+    files.join() === "-"
+      ? { type: "stdin" }
+      : { type: "file", paths: files, readall: false, failOnMissingLogfile: false };
+  const choice = files.length > 0 ? named : (chooseInput(flags, config?.input) ?? { type: "stdin" });
+  return choice.type === "file" && flags.readall ? { ...choice, readall: true } : choice;
+}
+
+/** A config's folder stays the same when its `paths` are edited, so that no file is sent again. */
+function identify(choice: InputChoice, { config }: ShipFlags, isFromConfig: boolean): string[] {
+  if (config !== undefined && isFromConfig) return [resolve(config)];
+  if (choice.type === "file") return choice.paths.map((path) => resolve(path)).sort();
+  if (choice.type === "namedpipe") return [resolve(choice.path)];
+  return choice.type === "stdin" ? [] : [choice.family, choice.address];
+}
+
+/** With `orNext`, a folder that is in use makes way for its numbered neighbour. */
+function openFolder(folder: string, orNext: boolean): { spool: Spool; data: string } {
+  for (let attempt = 1; ; attempt++) {
+    const data = attempt === 1 ? folder : `${folder}-${attempt}`;
+    try {
+      return { spool: openSpool(data), data };
+    } catch (error) {
+      if (!causeOf(error).includes("locked"))
+        throw new UsageError(`cannot open the data folder ${data}: ${causeOf(error)}`);
+      if (!orNext)
+        throw new UsageError(
+          `the data folder ${data} is in use by another logtally: stop it, or choose another folder`,
+        );
+    }
+  }
+}
+
+function senderTo({ pipeline, request }: Remote): ShipperOptions["send"] {
+  const path = pipeline === "default" ? "/webhook" : `/p/${pipeline}/webhook`;
+  return async ({ id, body }, stopping) => {
+    // AbortSignal.any keeps a record of each signal made from a long-lived one.
+    const attempt = new AbortController();
+    const abort = (): void => attempt.abort(new Error("no answer came in time"));
+    const timer = setTimeout(abort, TIMEOUT_MS);
+    stopping.addEventListener("abort", abort);
+    try {
+      stopping.throwIfAborted();
+      const headers = { "content-type": SHIP_CONTENT_TYPE, "content-encoding": "gzip", "idempotency-key": id };
+      const response = await request(path, { method: "POST", body: body as BodyInit, headers, signal: attempt.signal });
+      const { error } = await readReply(response);
+      // A login page or a parked domain answers 200 too.
+      if (response.ok && !response.headers.get("content-type")?.includes("html")) return "counted";
+      if (response.status === 413) return "too_large";
+      throw new Error(describeRefusal(response, error, TOKEN));
+    } finally {
+      clearTimeout(timer);
+      stopping.removeEventListener("abort", abort);
+    }
+  };
+}
+
+export async function ship(files: string[], flags: ShipFlags): Promise<void> {
+  const log = createLog();
+  const remote = findRemote(flags, TOKEN);
+  const lingerMs = positive("--interval", flags.interval, 3600) * 1000;
+  const spoolBytes = positive("--spool-mib", flags.spoolMib, 1_000_000) * MIB;
+  const config =
+    flags.config === undefined ? undefined : (await import("../load-rules.ts")).loadRules(flags.config).config;
+  const choice = chooseSource(files, flags, config);
+  const source = identify(choice, flags, files.length === 0 && !flags["input.type"]);
+  const folder = flags.data ?? stateFolder(`ship-${choice.type}`, [remote.base, remote.pipeline, ...source]);
+  const { spool, data } = openFolder(folder, flags.data === undefined && choice.type === "stdin");
+  const stopping = stopRequested();
+  // It has no rules to reload, and logrotate may send one all the same.
+  process.on("SIGHUP", () => undefined);
+  const shipper = startShipper({ spool, spoolBytes, send: senderTo(remote), warn: log.warn, inform: log.info });
+  try {
+    const lineBytes = config?.ingest.limits.lineBytes ?? DEFAULTS.lineBytes;
+    const input = await openInput(choice, { cursors: spool.cursors(), lineBytes, lingerMs, warn: log.warn });
+    void stopping.then(shipper.lift).then(input.stop);
+    if (input.opening) await shipper.add(input.opening);
+    log.info(`Positions and unsent batches are kept in ${data}`);
+    log.info(`logtally is shipping ${input.description} to pipeline "${remote.pipeline}" at ${remote.base}`);
+    for (let batch = await input.next(); batch; batch = await input.next()) {
+      if (batch.dropped) log.warn(`dropped ${counted(batch.dropped, "datagram")} for lack of room`);
+      await shipper.add(batch);
+    }
+    await Promise.race([shipper.drained(), stopping.then(() => sleep(LAST_DELIVERIES_MS))]);
+  } finally {
+    await shipper.stop();
+    if (spool.bytes() > 0) log.warn(`some batches are not yet delivered: they wait in ${data} for the next start`);
+    spool.close();
+  }
+}

@@ -1,0 +1,42 @@
+import { randomUUID } from "node:crypto";
+import { createLineDecoder } from "../../../ingest/line-decoder.ts";
+import type { Delta } from "../../../metrics/delta.ts";
+import { own, ownIncrements } from "../../../metrics/own.ts";
+import { DEFAULT_PIPELINE, type Registry } from "../../../pipelines/registry.ts";
+import type { Engine } from "../../../rules/engine.ts";
+import { retry } from "../retry.ts";
+import { causeOf } from "../system-error.ts";
+import type { InputBatch } from "./input.ts";
+
+export interface CountOptions {
+  registry: Registry;
+  /** The input's name. */
+  input: string;
+  warn(message: string): void;
+}
+
+function deltaOf({ parts, cursors, dropped = 0 }: InputBatch, engine: Engine, input: string): Delta {
+  const drops = ownIncrements(own.inputDropped, [[dropped, input]]);
+  if (parts.every(({ records }) => records.length === 0)) return { families: drops, cursors };
+  const decodeLine = createLineDecoder(engine.config.ingest);
+  const batch = engine.startBatch();
+  for (const { logfile, records } of parts) {
+    for (const record of records) {
+      if (typeof record === "string") decodeLine(record, batch, logfile);
+      else batch.reject(record.reason, record.detail, record.excerpt);
+    }
+  }
+  const delta = batch.finish();
+  return { ...delta, families: [...delta.families, ...drops], cursors };
+}
+
+/** Commits a batch and its positions together. It waits out a failing store, and counts once whatever was lost. */
+export async function countBatch(batch: InputBatch, { registry, input, warn }: CountOptions): Promise<void> {
+  const id = `input:${randomUUID()}`;
+  async function attempt(): Promise<void> {
+    const pipeline = await registry.open(DEFAULT_PIPELINE);
+    if (!pipeline) throw new Error("the default pipeline has been deleted");
+    await pipeline.commit(deltaOf(batch, pipeline.engine, input), id);
+  }
+  await retry(attempt, { onFailure: (error) => warn(`cannot store a batch, and will keep trying: ${causeOf(error)}`) });
+}

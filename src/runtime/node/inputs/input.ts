@@ -1,0 +1,56 @@
+import type { Delta } from "../../../metrics/delta.ts";
+
+/** A record that is not passed to the rules, but counted as rejected. */
+export interface Flaw {
+  reason: "too_long" | "unreadable";
+  detail: string;
+  excerpt: string;
+}
+
+/** A line without its newline, or what was wrong with one. */
+export type InputRecord = string | Flaw;
+
+export interface InputBatch {
+  parts: { logfile?: string; records: InputRecord[] }[];
+  /** Where the input stands after this batch. They must be stored with its effects, or not at all. */
+  cursors?: Delta["cursors"];
+  /** Datagrams lost since the previous batch. */
+  dropped?: number;
+}
+
+/** Lines from this machine. An input reads only a bounded amount ahead of `next`. */
+export interface Input {
+  /** The `input` label of our own metrics. */
+  name: string;
+  /** For the operator. */
+  description: string;
+  /** The positions from which reading starts. Once they are stored, no later line can be missed. */
+  opening?: InputBatch;
+  /** Waits for a batch. Undefined at the end. Call it again only once the last batch is stored. */
+  next(): Promise<InputBatch | undefined>;
+  /** Brings the end about. What was already received is still given out. */
+  stop(): void;
+}
+
+export interface InputOptions {
+  /** A longer line is rejected without being held whole. */
+  lineBytes: number;
+  /** How long lines gather before they make a batch, unless there are many. */
+  lingerMs: number;
+  warn(message: string): void;
+}
+
+export const BATCH_BYTES = 1024 * 1024;
+/** Room for the white space that trimming takes off a line that is just within the limit. */
+export const LINE_SLACK = 1024;
+
+const EXCERPT_BYTES = 200;
+
+function flaw(reason: Flaw["reason"], detail: string, start: Buffer): Flaw {
+  return { reason, detail, excerpt: start.toString("utf8", 0, EXCERPT_BYTES) };
+}
+
+export const tooLong = (start: Buffer, lineBytes: number): Flaw =>
+  flaw("too_long", `the record is longer than the limit of ${lineBytes} bytes`, start);
+
+export const cutOff = (start: Buffer): Flaw => flaw("unreadable", "the input ended in the middle of a record", start);

@@ -1,0 +1,120 @@
+import { existsSync, realpathSync } from "node:fs";
+import { dirname } from "node:path";
+import { BATCH_BYTES } from "../input.ts";
+import { ifPresent, inodeKey, openSighted, readAt, readHead, type Sighting, withOpen } from "./disk.ts";
+import { recognise } from "./locate.ts";
+import { isGzip, type PathPattern, rotatedFrom } from "./names.ts";
+import { beginsWith, fingerprint, type Position, PRINT_BYTES, type Role } from "./position.ts";
+import type { Survey } from "./survey.ts";
+import type { TrackedFile } from "./tracked-file.ts";
+
+/** File times come from a coarser clock than ours. */
+const CLOCK_SLACK_MS = 20;
+
+interface Newcomer extends Pick<Position, "logfile" | "home"> {
+  seen: Sighting;
+  /** A pattern names it. Otherwise it is a rotated form of a file that one names. */
+  isMatched: boolean;
+}
+
+export interface DiscoveryOptions {
+  patterns: PathPattern[];
+  readall: boolean;
+}
+
+/** Just after the last whole line, so that a line which is being written is counted whole. */
+function endOfLines(fd: number, size: number): Pick<Position, "offset" | "behind" | "midLine"> {
+  const start = Math.max(0, size - BATCH_BYTES);
+  const newline = readAt(fd, start, size - start).lastIndexOf(0x0a);
+  const midLine = newline < 0 && start > 0;
+  const offset = midLine ? size : start + newline + 1;
+  const length = Math.min(offset, PRINT_BYTES);
+  return { offset, behind: fingerprint(readAt(fd, offset - length, length)), midLine };
+}
+
+/** Whether these first bytes may be those of a copy of a live file, finished or not. Undefined if that has just changed. */
+function copies(head: Buffer, { seen, position }: TrackedFile): boolean | undefined {
+  if (position.head[0] > 0 && beginsWith(head, position.head)) return true;
+  const current = seen && withOpen(seen, (fd) => readHead(fd, seen.path));
+  if (!current || !beginsWith(current, position.head)) return undefined;
+  return current.subarray(0, head.length).equals(head);
+}
+
+function findNewcomers(survey: Survey, tracked: Map<string, TrackedFile>): Newcomer[] {
+  const logfiles = new Map([...survey.table.files].map(({ position }) => [position.home, position.logfile]));
+  const found = new Map<string, Newcomer>();
+  const originOf = (path: string): string | undefined => rotatedFrom(path).find((origin) => logfiles.has(origin));
+  for (const logfile of survey.matched) {
+    survey.attempt(logfile, () => {
+      const seen = survey.unowned(logfile);
+      const home = seen && ifPresent(() => realpathSync(logfile));
+      if (!seen || !home || found.has(inodeKey(seen))) return;
+      found.set(inodeKey(seen), { seen: { ...seen, path: home }, logfile, home, isMatched: true });
+      logfiles.set(home, logfile);
+    });
+  }
+  for (const folder of new Set([...logfiles.keys()].map(dirname))) {
+    survey.attempt(folder, () => {
+      for (const path of survey.list(folder)) {
+        const home = tracked.has(path) ? undefined : originOf(path);
+        const seen = home === undefined ? undefined : survey.unowned(path);
+        if (home === undefined || !seen || found.has(inodeKey(seen))) continue;
+        found.set(inodeKey(seen), { seen, logfile: logfiles.get(home) ?? home, home, isMatched: false });
+      }
+    });
+  }
+  const isRotated = ({ seen }: Newcomer): number => Number(originOf(seen.path) !== undefined);
+  // Oldest first. Within one tick of the clock, app.log.2 is older than app.log.1, and that than app.log.
+  return [...found.values()].sort(
+    (one, other) =>
+      one.seen.modifiedMs - other.seen.modifiedMs ||
+      isRotated(other) - isRotated(one) ||
+      (isRotated(one) ? -1 : 1) * one.seen.path.localeCompare(other.seen.path, "en", { numeric: true }),
+  );
+}
+
+/** Starts to track the files that are new since the last scan, with those that came and were rotated away meanwhile. */
+export function discoverFiles(survey: Survey, { patterns, readall }: DiscoveryOptions): void {
+  const { table } = survey;
+  const placed = [...survey.owners.values()].filter((file) => !survey.adrift.has(file));
+  const tracked = new Map(placed.map((file) => [file.position.path, file]));
+
+  /** Undefined leaves it for a later scan to judge. */
+  function roleOf({ seen, home, isMatched }: Newcomer, head: Buffer, startedAt: number | undefined): Role | undefined {
+    const { path } = seen;
+    const origins = rotatedFrom(path).flatMap((origin) => tracked.get(origin) ?? []);
+    if (head.length === 0 && (!isMatched || isGzip(path) || origins.length > 0)) return undefined;
+    if (isGzip(path) && (tracked.has(path.slice(0, -3)) || existsSync(path.slice(0, -3)))) return undefined;
+    const verdicts = origins.map((origin) => origin.position.role === "followed" && copies(head, origin));
+    if (verdicts.includes(true)) return "spare";
+    if (verdicts.includes(undefined)) return undefined;
+    if (!isMatched && (startedAt === undefined || survey.settled.has(home))) return "spare";
+    if (!isGzip(path)) return "followed";
+    return startedAt === undefined && !readall ? "spare" : "copy";
+  }
+
+  function admit(newcomer: Newcomer): void {
+    const { seen, logfile, home, isMatched } = newcomer;
+    if ([home, ...rotatedFrom(seen.path)].some((each) => survey.obscured.has(each))) return;
+    const starts = patterns.flatMap(({ text, covers }) => (covers(logfile) ? (table.startedAt(text) ?? []) : []));
+    const startedAt = starts.length > 0 ? Math.min(...starts) : undefined;
+    if (!isMatched && startedAt !== undefined && seen.modifiedMs < startedAt - CLOCK_SLACK_MS) return;
+    if (recognise(seen, survey)) return;
+    const file = withOpen(seen, (fd) => {
+      const head = readHead(fd, seen.path);
+      const role = roleOf(newcomer, head, startedAt);
+      if (!role) return undefined;
+      const { path, device, inode, born, modifiedMs } = seen;
+      const skipsOldLines = role === "followed" && startedAt === undefined && !readall;
+      const start = skipsOldLines ? endOfLines(fd, seen.size) : { offset: 0, behind: fingerprint(Buffer.alloc(0)) };
+      const place = { logfile, home, path, device, inode, born, modifiedMs };
+      return table.add({ role, ...place, head: fingerprint(head), ...start }, seen);
+    });
+    if (!file) return;
+    survey.claim(file, seen);
+    if (file.position.role === "followed") file.fd = openSighted(seen);
+  }
+
+  for (const newcomer of findNewcomers(survey, tracked)) survey.attempt(newcomer.home, () => admit(newcomer));
+  for (const { text } of patterns) if (table.startedAt(text) === undefined) table.markStarted(text, survey.now);
+}

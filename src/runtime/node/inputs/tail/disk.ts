@@ -1,0 +1,105 @@
+import { type BigIntStats, closeSync, fstatSync, openSync, readdirSync, readSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { constants, gunzipSync } from "node:zlib";
+import { codeOf } from "../../system-error.ts";
+import { isGzip, isOpaque } from "./names.ts";
+import { type Identity, PRINT_BYTES } from "./position.ts";
+
+/** Enough of a gzip file to hold its header and its first `PRINT_BYTES`. */
+const GZIP_HEAD_BYTES = 4096;
+
+/** A regular file as it was at one moment. */
+export interface Sighting extends Identity {
+  path: string;
+  size: number;
+  modifiedMs: number;
+  /** Differs whenever the content may. */
+  stamp: string;
+  isDeleted: boolean;
+}
+
+export const inodeKey = ({ device, inode }: Identity): string => `${device}:${inode}`;
+
+/** Gives undefined for a file that is not there. Other failures are thrown: they must not pass for a deletion. */
+export function ifPresent<Value>(look: () => Value): Value | undefined {
+  try {
+    return look();
+  } catch (error) {
+    if (["ENOENT", "ENOTDIR", "ELOOP"].includes(codeOf(error) ?? "")) return undefined;
+    throw error;
+  }
+}
+
+const stat = (path: string): BigIntStats | undefined =>
+  ifPresent(() => statSync(path, { bigint: true, throwIfNoEntry: false }));
+
+/** Where the file system has no birth time, Node gives zero. Where the system cannot ask for it, the last change. */
+const ASKS_FOR_BIRTH = ["/", tmpdir()].map(stat).some((stats) => stats && stats.birthtimeNs !== stats.ctimeNs);
+
+function describe(path: string, stats: BigIntStats): Sighting {
+  return {
+    path,
+    device: String(stats.dev),
+    inode: String(stats.ino),
+    born: ASKS_FOR_BIRTH && stats.birthtimeNs > 0n ? String(stats.birthtimeNs) : undefined,
+    size: Number(stats.size),
+    modifiedMs: Number(stats.mtimeMs),
+    stamp: `${stats.size}:${stats.ctimeNs}`,
+    isDeleted: stats.nlink === 0n,
+  };
+}
+
+export function sight(path: string): Sighting | undefined {
+  const stats = stat(path);
+  return stats?.isFile() ? describe(path, stats) : undefined;
+}
+
+export const sightOpen = (fd: number, path: string): Sighting => describe(path, fstatSync(fd, { bigint: true }));
+
+/** Undefined if another file has taken the path since it was seen. */
+export function openSighted(seen: Sighting): number | undefined {
+  const fd = ifPresent(() => openSync(seen.path, "r"));
+  if (fd === undefined || sightOpen(fd, seen.path).inode === seen.inode) return fd;
+  closeSync(fd);
+  return undefined;
+}
+
+export function withOpen<Value>(seen: Sighting, use: (fd: number) => Value): Value | undefined {
+  const fd = openSighted(seen);
+  try {
+    return fd === undefined ? undefined : use(fd);
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}
+
+/** Shorter only at the file's end. */
+export function readAt(fd: number, start: number, length: number): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  let filled = 0;
+  for (let count = 1; count > 0 && filled < length; filled += count)
+    count = readSync(fd, bytes, filled, length - filled, start + filled);
+  return bytes.subarray(0, filled);
+}
+
+/** The first plain bytes. */
+export function readHead(fd: number, path: string): Buffer {
+  if (!isGzip(path)) return readAt(fd, 0, PRINT_BYTES);
+  const packed = readAt(fd, 0, GZIP_HEAD_BYTES);
+  try {
+    return gunzipSync(packed, { finishFlush: constants.Z_SYNC_FLUSH }).subarray(0, PRINT_BYTES);
+  } catch {
+    return Buffer.alloc(0);
+  }
+}
+
+/** The paths in a folder. One that may be entered but not listed has none. */
+export function listFolder(folder: string): string[] {
+  try {
+    return readdirSync(folder).flatMap((name) => (isOpaque(name) ? [] : [join(folder, name)]));
+  } catch (error) {
+    if (["ENOENT", "ENOTDIR", "ELOOP", "EACCES"].includes(codeOf(error) ?? "")) return [];
+    throw error;
+  }
+}

@@ -1,0 +1,27 @@
+import { gunzipSync, gzipSync } from "node:zlib";
+import { encodeShipLine } from "../../../ingest/ship.ts";
+import type { Flaw, InputBatch } from "../inputs/input.ts";
+
+const pack = (text: string | Uint8Array): Uint8Array => gzipSync(text, { level: 3 });
+
+/** A record with no line, which the receiver counts as rejected, so that the loss shows where the metrics are. */
+const encodeFlaw = (reason: Flaw["reason"]): string => `${JSON.stringify({ rejected: reason })}\n`;
+
+/** Undefined if the batch has no records. */
+export function encodeBody({ parts }: InputBatch): Uint8Array | undefined {
+  let text = "";
+  for (const { logfile, records } of parts) {
+    for (const record of records)
+      text += typeof record === "string" ? encodeShipLine(record, logfile) : encodeFlaw(record.reason);
+  }
+  return text === "" ? undefined : pack(text);
+}
+
+/** What to send in place of a body that is too large: its halves, or a note of its only record. */
+export function shrinkBody(body: Uint8Array): Uint8Array[] {
+  const text = gunzipSync(body);
+  const cut = text.lastIndexOf("\n", text.length >> 1) + 1 || text.indexOf("\n") + 1;
+  if (cut < text.length) return [pack(text.subarray(0, cut)), pack(text.subarray(cut))];
+  const note = encodeFlaw("too_long");
+  return text.toString() === note ? [] : [pack(note)];
+}

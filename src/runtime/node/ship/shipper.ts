@@ -1,0 +1,81 @@
+import { EventEmitter, once } from "node:events";
+import type { InputBatch } from "../inputs/input.ts";
+import { retry } from "../retry.ts";
+import { causeOf } from "../system-error.ts";
+import { encodeBody, shrinkBody } from "./body.ts";
+import type { Spool, SpooledBatch } from "./spool.ts";
+
+export interface ShipperOptions {
+  spool: Spool;
+  /** Past this, `add` waits for the spool to empty. */
+  spoolBytes: number;
+  /** Throws unless the batch was counted, or was refused for its size. */
+  send(batch: SpooledBatch, signal: AbortSignal): Promise<"counted" | "too_large">;
+  warn(message: string): void;
+  inform(message: string): void;
+}
+
+/** Sends batches one at a time, in order. Each is on disk with its name before it is first sent. */
+export interface Shipper {
+  add(batch: InputBatch): Promise<void>;
+  /** Lets `add` overrun the limit, for the little that an input still holds when it stops. */
+  lift(): void;
+  /** Resolves when all has been acknowledged. */
+  drained(): Promise<void>;
+  /** What is not acknowledged stays in the spool. */
+  stop(): Promise<void>;
+}
+
+export function startShipper({ spool, spoolBytes, send, warn, inform }: ShipperOptions): Shipper {
+  const changes = new EventEmitter();
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  let limit = spoolBytes;
+
+  async function until(condition: () => boolean): Promise<void> {
+    while (!condition()) await once(changes, "change");
+  }
+
+  async function sendFirst(): Promise<void> {
+    const batch = spool.first();
+    if (!batch) return;
+    const smaller = (await send(batch, signal)) === "too_large" ? shrinkBody(batch.body) : undefined;
+    if (smaller?.length === 0) throw new Error("it refuses even the smallest batch as too large");
+    if (smaller?.length === 1) warn("one line is larger than the deployment takes, and is counted there as rejected");
+    spool.replace(batch, smaller ?? []);
+    changes.emit("change");
+  }
+
+  async function sendAll(): Promise<void> {
+    while (!signal.aborted) {
+      await until(() => signal.aborted || spool.bytes() > 0);
+      await retry(sendFirst, {
+        signal,
+        onFailure: (error) => warn(`cannot deliver, and will keep trying: ${causeOf(error)}`),
+        onRecovery: () => inform("delivering again"),
+      }).catch(() => undefined);
+    }
+  }
+
+  const sending = sendAll();
+  return {
+    async add(batch) {
+      const body = encodeBody(batch);
+      await retry(async () => spool.add(body, batch.cursors), {
+        onFailure: (error) => warn(`cannot write to the spool, and will keep trying: ${causeOf(error)}`),
+      });
+      changes.emit("change");
+      await until(() => spool.bytes() < limit);
+    },
+    lift() {
+      limit = Number.POSITIVE_INFINITY;
+      changes.emit("change");
+    },
+    drained: () => until(() => spool.bytes() === 0),
+    stop() {
+      stopping.abort();
+      changes.emit("change");
+      return sending;
+    },
+  };
+}
