@@ -28,6 +28,9 @@ function toBase64(bytes: Uint8Array): string {
   return btoa(text);
 }
 
+const isBase64 = (text: unknown): text is string =>
+  typeof text === "string" && text.length % 4 === 0 && /^[A-Za-z\d+/]*={0,2}$/.test(text);
+
 function fromBase64(text: string): Uint8Array {
   const binary = atob(text);
   const bytes = new Uint8Array(binary.length);
@@ -116,8 +119,7 @@ export async function readBackup(
         if (!(await lines.next()).done) throw new BackupError(`the backup goes on after its end, at line ${number}`);
         return;
       }
-      if (typeof line?.totals === "string" && /^[\w+/]*={0,2}$/.test(line.totals))
-        yield { record: fromBase64(line.totals) };
+      if (isBase64(line?.totals)) yield { record: fromBase64(line.totals) };
       else if (Array.isArray(line?.identities)) yield { identities: line.identities };
       else throw new BackupError((await lines.next()).done ? CUT_SHORT : `the backup is damaged at line ${number}`);
       digest = await extendDigest(digest, text);

@@ -1,7 +1,8 @@
 import type { Config } from "../config/types.ts";
 import { own } from "../metrics/own.ts";
+import { createState } from "../metrics/state.ts";
 import { createManifest } from "../rules/manifest.ts";
-import type { CheckpointRecord } from "../store/checkpoint.ts";
+import { type CheckpointRecord, restoreCheckpointRecord } from "../store/checkpoint.ts";
 import { decodeRecord } from "../store/codec.ts";
 import { pinned } from "../store/shards/pinned.ts";
 import type { DumpPiece, RestoreOptions, StateStore, StoredRules } from "../store/types.ts";
@@ -63,14 +64,16 @@ async function hasCountedLines(store: StateStore): Promise<boolean> {
 
 /** Makes sure that a store is given only records that it can read, so that a damaged file never looks like its own failure. */
 async function* checked(pieces: AsyncGenerator<DumpPiece>): AsyncGenerator<DumpPiece> {
-  let families: Set<string> | undefined;
+  const scratch = createState();
+  let hasHead = false;
   for await (const piece of pieces) {
     try {
       if ("record" in piece) {
-        const record = decodeRecord<CheckpointRecord>(piece.record);
-        if (record.kind === "head" && !families) families = new Set(record.manifest.families.map(({ key }) => key));
-        else if (record.kind === "head" || !families?.has(record.family))
-          throw new Error("its totals are out of order");
+        const family = restoreCheckpointRecord(scratch, piece.record);
+        if (!family && hasHead) throw new Error("its totals begin twice");
+        hasHead = true;
+        family?.series.clear();
+        family?.spans.clear();
       } else if (!piece.identities.every(([id, expiresAt]) => typeof id === "string" && Number.isFinite(expiresAt))) {
         throw new Error("it has a batch identity of the wrong shape");
       }
@@ -79,7 +82,7 @@ async function* checked(pieces: AsyncGenerator<DumpPiece>): AsyncGenerator<DumpP
     }
     yield piece;
   }
-  if (!families) throw new BackupError("the backup is damaged: it has no totals");
+  if (!hasHead) throw new BackupError("the backup is damaged: it has no totals");
 }
 
 /**

@@ -23,7 +23,7 @@ export interface Pages<Item> {
   rest?: Cursor<Item>;
 }
 
-class Cursor<Item> extends RpcTarget {
+export class Cursor<Item> extends RpcTarget {
   readonly #items: Pinned<Item>;
   readonly #bytesOf: (item: Item) => number;
 

@@ -1,0 +1,46 @@
+import { copyFileSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { openFileDatabase } from "../../src/runtime/node/file-database.ts";
+import { openFileStorage } from "../../src/runtime/node/file-storage.ts";
+import { createTestApp } from "../support/app.ts";
+import { ROOT, scratchFolder } from "../support/processes.ts";
+import { expectFixtureHistory } from "../support/store-fixture.ts";
+
+const FIXTURES = join(ROOT, "test/fixtures/stores");
+
+function dataFolder(change) {
+  const folder = scratchFolder();
+  copyFileSync(join(FIXTURES, "file-v1.sqlite"), join(folder, "logtally.sqlite"));
+  if (change) {
+    const db = openFileDatabase(join(folder, "logtally.sqlite"));
+    db.query(change);
+    db.close();
+  }
+  return folder;
+}
+
+test("a version 1 data folder opens", async () => {
+  const storage = openFileStorage(dataFolder());
+  await expectFixtureHistory(createTestApp({ storage }).client.on("plain"));
+  await storage.close();
+});
+
+test("a version 1 backup imports", async () => {
+  const { client } = createTestApp({ clock: { now: Date.now() } });
+  const body = readFileSync(join(FIXTURES, "backup-v1.logtally"));
+  expect((await client.admin("/api/v1/pipelines/default/backup", { method: "PUT", body })).status).toBe(200);
+  await expectFixtureHistory(client);
+});
+
+test("a later schema is refused", () => {
+  expect(() => openFileStorage(dataFolder("UPDATE schema_version SET version = 2"))).toThrow(
+    /version 2.*upgrade logtally/,
+  );
+});
+
+test.each(["journal", "checkpoint"])("a %s of a later format is refused, not skipped", async (log) => {
+  const storage = openFileStorage(dataFolder(`UPDATE records SET data = x'0200' WHERE log = '${log}'`));
+  await expect(storage.state("plain").read()).rejects.toThrow(/format version 2.*upgrade logtally/);
+  await storage.close();
+});
