@@ -49,7 +49,7 @@ describe("hostile lines", () => {
   });
 
   it("may borrow from the reserve", () => {
-    const line = `${"a".repeat(100)}b`;
+    const line = `${"a".repeat(10)}b`;
     expect(grok(twice).match(line, emptyReserve())).toBe(OUT_OF_STEPS);
     expect(grok(twice).match(line, createBudget())).toBeNull();
   });

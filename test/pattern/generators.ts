@@ -49,10 +49,10 @@ const FIELD = words(
   String.raw`.*?  .*  \S+  \w+  \d+  [ab]*  .+?  (?:a|ab|b)  (?:\w+|.*?)  (?:a+,)*  (?>\d+|a)  (?:,\S*)?  \b\w+\b`,
 );
 const RULE = joined(
-  fc.tuple(FIELD, fc.constantFrom(" ", " ", ",", "a", " 1", "")).map(([field, gap]) => `(?<>${field})${gap}`),
+  fc.tuple(FIELD, fc.constantFrom(" ", " ", "+ ", ",", "a", " 1", "")).map(([field, gap]) => `(?<>${field})${gap}`),
   "",
   2,
-  6,
+  4,
 );
 
 function nameGroups(source) {
@@ -78,7 +78,8 @@ export const referringPattern = fc
   .map(nameGroups);
 
 const line = (alphabet, maxLength) => joined(fc.constantFrom(...alphabet), "", 0, maxLength);
+const FIELDS_LINE = joined(fc.constantFrom("a ", "ab ", "1 ", "1,", "a,", "b", "a", "1", " "), "", 6, 16);
 export const lines = fc.array(
-  fc.oneof(line("aab", 6), line("aabbc11  ,A", 16), line("ab1  ,", 30), line("aab1 ,AéÉ🙂\n", 10)),
+  fc.oneof(line("aab", 6), line("aabbc11  ,A", 16), FIELDS_LINE, FIELDS_LINE, line("aab1 ,AéÉ🙂\n", 10)),
   { minLength: 12, maxLength: 12 },
 );

@@ -8,13 +8,14 @@ const require = createRequire(import.meta.url);
 const oniguruma = require("vscode-oniguruma");
 await oniguruma.loadWASM(readFileSync(require.resolve("vscode-oniguruma/release/onig.wasm")));
 
-/** Real Oniguruma. `find` gives each group's span, or null. The constructor throws if the pattern is refused. */
+/** Real Oniguruma. `find` gives each group's span, null for a miss, or undefined if Oniguruma gave up. */
 export class Oracle {
   scanner;
 
   constructor(source) {
-    // The dead branch turns off a search shortcut that makes Oniguruma miss `(?<=a|b ).++` in "aa".
-    this.scanner = new oniguruma.OnigScanner([`(?:${source})|(?!)`]);
+    // The last branch always matches, which tells a miss from a search that Oniguruma gave up. It also turns off
+    // a shortcut that makes Oniguruma miss `(?<=a|b ).++` in "aa".
+    this.scanner = new oniguruma.OnigScanner([`(?:${source})|\\z()`]);
   }
 
   static unlessRefused(source) {
@@ -32,7 +33,9 @@ export class Oracle {
     string.convertUtf8OffsetToUtf16 = (offset) => (offset >= 2 ** 31 ? offset : convert(offset));
     const found = this.scanner.findNextMatchSync(string, from);
     string.dispose();
-    return found?.captureIndices.map(({ start, end }) => (start > text.length ? undefined : [start, end])) ?? null;
+    if (!found) return undefined;
+    const spans = found.captureIndices.map(({ start, end }) => (start > text.length ? undefined : [start, end]));
+    return spans.pop() ? null : spans;
   }
 
   dispose() {
@@ -55,6 +58,7 @@ export function createChecker({ source, options, oracle, groups, seen }) {
 
   return (text) => {
     const spans = oracle.find(text);
+    if (spans === undefined) return false;
     const expected =
       spans &&
       [...groups.values()].map((numbers) => {

@@ -1,7 +1,7 @@
 import type { Node } from "../tree.ts";
 import type { Captures } from "../types.ts";
 import { dropNeedlessAtomics } from "./determinism.ts";
-import { type Plan, piecesOf, planFor } from "./plan.ts";
+import { type Plan, piecesOf, planFor, withSingleRounds } from "./plan.ts";
 import { isExpressible, SourceWriter } from "./source.ts";
 
 /** Larger trees take the runtime too long to compile. */
@@ -69,8 +69,10 @@ export class NativeForm {
 
 /** Gives the form for plain text of a length, if there is one. Lengths share a form in classes: 256, 1024, 4096… */
 export function createNativeForms(root: Node, slots: readonly number[][]): (length: number) => NativeForm | null {
-  if (root.size > MAX_NATIVE_SIZE || !isExpressible(root)) return () => null;
-  const pieces = piecesOf(dropNeedlessAtomics(root));
+  if (root.size > MAX_NATIVE_SIZE) return () => null;
+  const native = withSingleRounds(dropNeedlessAtomics(root));
+  if (!isExpressible(native)) return () => null;
+  const pieces = piecesOf(native);
   const forms: (NativeForm | null | undefined)[] = [];
   return (length) => {
     const rank = length <= 256 ? 0 : (25 - Math.clz32(length - 1)) >> 1;

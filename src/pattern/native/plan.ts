@@ -1,7 +1,8 @@
-import { ASCII_MASK, single } from "../char-set.ts";
+import { ASCII_MASK, NOTHING, single } from "../char-set.ts";
 import { nativeLimit } from "../limits.ts";
-import { itemsOf, type Node, sequence } from "../tree.ts";
+import { EMPTY, HAS_GROUP, itemsOf, look, type Node, oneOf, sequence } from "../tree.ts";
 import { Estimate, peak, SETTLED } from "./cost.ts";
+import { isDeterministic } from "./determinism.ts";
 
 /** How to run a pattern natively on plain text up to some length, within `nativeLimit`. */
 export interface Plan {
@@ -21,6 +22,26 @@ const MAX_PARTS = 100;
 const SHARES = [1 / 3, 1 / 24, 0];
 const PLAIN_CHARS = ASCII_MASK & ~single(10).may;
 
+/** Items that must start a part. */
+const cutBefore = new WeakSet<Node>();
+
+/**
+ * Reads a `(…)+` that has no native form, as in Logstash's SYSLOGBASE2, as one round that nothing like a second
+ * follows. That is the loop's first way only if the round is not tried again, so a cut comes after it.
+ */
+export function withSingleRounds(root: Node): Node {
+  const items = itemsOf(root).flatMap((item) => {
+    if (item.kind !== "repeat" || item.min !== 1 || item.max < Infinity || item.lazy) return [item];
+    const { body } = item;
+    if (body.shortest === 0 || (!(body.holds & HAS_GROUP) && isDeterministic(body, body.first))) return [item];
+    const another = { ...NOTHING, may: body.first, must: body.first, source: `first of ${body.first}` };
+    const noOther = look(oneOf(another), false, true);
+    cutBefore.add(noOther);
+    return [body, noOther];
+  });
+  return sequence(items);
+}
+
 /** Ends a piece after each run of single characters: the separator that usually settles where a field ends. */
 export function piecesOf(root: Node): Node[] {
   const pieces: Node[] = [];
@@ -28,7 +49,8 @@ export function piecesOf(root: Node): Node[] {
   let start = 0;
   for (const [index, item] of items.entries()) {
     const next = items[index + 1];
-    if (next && (item.kind !== "set" || next.kind === "set" || next.kind === "anchor")) continue;
+    const continues = item.kind !== "set" || next?.kind === "set" || next?.kind === "anchor";
+    if (next && continues && !cutBefore.has(next)) continue;
     pieces.push(sequence(items.slice(start, index + 1)));
     start = index + 1;
   }
@@ -76,8 +98,9 @@ function cut(pieces: readonly Node[], length: number, share: number): Cut | unde
   let cost = SETTLED;
   for (let piece = pending.pop(); piece; piece = pending.pop()) {
     const { once } = estimate;
+    const mustCut = cutBefore.has(itemsOf(parts[0]?.[0] ?? EMPTY)[0] ?? EMPTY);
     let joined = estimate.before(piece, cost);
-    const splits = cost !== SETTLED && peak(joined) > share * (limit - once);
+    const splits = mustCut || (cost !== SETTLED && peak(joined) > share * (limit - once));
     if (splits) {
       estimate.once = once;
       joined = estimate.before(piece, estimate.settle(cost));
