@@ -4,7 +4,7 @@ import { createApp } from "../../http/app.ts";
 import { errorResponse, temporaryFailure } from "../../http/errors.ts";
 import { seedRules } from "../../pipelines/seed.ts";
 import { createService } from "../../pipelines/service.ts";
-import type { Storage } from "../../store/types.ts";
+import type { DynamoStorage } from "../../store/dynamodb/storage.ts";
 import { classify, type HttpEvent, type HttpResult, type KinesisResult, type LambdaContext } from "./events.ts";
 import { toRequest } from "./http-request.ts";
 import { toResult } from "./http-result.ts";
@@ -12,10 +12,13 @@ import { runSchedule, type Sleep } from "./schedule.ts";
 import { createManagedSecrets } from "./secrets.ts";
 import { countCloudWatch, countKinesis } from "./subscriptions.ts";
 
+/** For how long the schedule visits a deleted pipeline, to mark its pushed series stale and clear its charts. */
+const AFTERLIFE_MS = 3_600_000;
+
 export type Handler = (event: unknown, context?: LambdaContext) => Promise<HttpResult | KinesisResult | undefined>;
 
 export interface HandlerOptions {
-  storage: Storage;
+  storage: DynamoStorage;
   environment: NodeJS.ProcessEnv;
   now?: () => number;
   sleep?: Sleep;
@@ -40,14 +43,14 @@ export function createHandler(options: HandlerOptions): Handler {
     await seed();
     // Some routes depend on which secrets are set.
     app ??= createApp(service);
-    return toResult(request, await app.fetch(request));
+    return toResult(await app.fetch(request));
   }
 
   async function answer(event: HttpEvent): Promise<HttpResult> {
     const request = toRequest(event);
     return respond(request).catch((error) => {
       report(error);
-      return toResult(request, errorResponse(503, temporaryFailure(error)));
+      return toResult(errorResponse(503, temporaryFailure(error)));
     });
   }
 
@@ -61,7 +64,8 @@ export function createHandler(options: HandlerOptions): Handler {
     } else {
       // Compaction needs no secret, and a push that lacks one says so.
       await refresh().catch(report);
-      await runSchedule(service, context, sleep);
+      const pipelines = await storage.rules.pipelinesSince(now() - AFTERLIFE_MS);
+      await runSchedule(service, { pipelines, context, sleep });
     }
     return undefined;
   };

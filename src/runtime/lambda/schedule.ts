@@ -8,14 +8,40 @@ const PERIOD_MS = 60_000;
 /** Left for work that has begun. */
 const MARGIN_MS = 20_000;
 
+/** Each makes several requests at once, and may load its whole state. */
+const PIPELINES_AT_ONCE = 4;
+
 export type Sleep = (ms: number) => Promise<unknown>;
 
+export interface ScheduleOptions {
+  pipelines: string[];
+  context: LambdaContext;
+  sleep: Sleep;
+}
+
+/** Gives a function that runs work, at most `places` pieces at a time. */
+function createGate(places: number): <Result>(work: () => Promise<Result>) => Promise<Result> {
+  const queue: (() => void)[] = [];
+  let free = places;
+  return async (work) => {
+    if (--free < 0) await new Promise<void>((enter) => queue.push(enter));
+    try {
+      return await work();
+    } finally {
+      free++;
+      queue.shift()?.();
+    }
+  };
+}
+
 /** Runs each pipeline's jobs, and again within the minute for as long as they have more to do. */
-export async function runSchedule(service: Service, context: LambdaContext, sleep: Sleep): Promise<void> {
+export async function runSchedule(service: Service, { pipelines, context, sleep }: ScheduleOptions): Promise<void> {
   const { storage, secrets, now, report } = service;
   const remaining = context.getRemainingTimeInMillis?.() ?? Number.POSITIVE_INFINITY;
   const end = now() + Math.min(PERIOD_MS, Math.max(remaining - MARGIN_MS, remaining / 2));
+  const inTurn = createGate(PIPELINES_AT_ONCE);
   const underWay: Promise<void>[] = [];
+  const background = (work: Promise<void>): unknown => underWay.push(work);
 
   async function serve(pipeline: string): Promise<void> {
     const stored = storage.state(pipeline);
@@ -30,19 +56,19 @@ export async function runSchedule(service: Service, context: LambdaContext, slee
         throw error;
       }
     };
-    const manifest = await stored.manifest();
+    const manifest = await inTurn(() => stored.manifest());
     const store: StateStore = { ...stored, maintain };
     // Lambda bills a sleeping function, so only pushes are worth waiting for.
     const waits = manifest.remoteWrite.some(({ intervalMs }) => intervalMs < PERIOD_MS);
     for (;;) {
-      const due = await runJobs({ pipeline, store, secrets, now, report, background: (work) => underWay.push(work) });
+      const due = await inTurn(() => runJobs({ pipeline, store, secrets, now, report, background }));
       if (due === undefined || Math.max(due, now()) >= end || (due > now() && !waits)) break;
       await sleep(Math.max(0, due - now()));
     }
     if (failure) throw failure;
   }
 
-  const outcomes = await Promise.allSettled((await storage.rules.pipelines()).map(serve));
+  const outcomes = await Promise.allSettled(pipelines.map(serve));
   // Lambda freezes the process once the handler returns.
   while (underWay.length > 0) await Promise.all(underWay.splice(0));
   for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;

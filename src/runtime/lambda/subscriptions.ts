@@ -1,5 +1,6 @@
 import { unknownPipeline } from "../../http/errors.ts";
 import { BatchError, decodeCloudWatch } from "../../ingest/index.ts";
+import { ownIncrements, own as ownMetrics } from "../../metrics/own.ts";
 import { DEFAULT_PIPELINE, type Pipeline } from "../../pipelines/registry.ts";
 import type { Service } from "../../pipelines/service.ts";
 import type { KinesisRecord, KinesisResult, LambdaContext } from "./events.ts";
@@ -19,15 +20,20 @@ async function count(pipeline: Pipeline, data: string, identify: (own?: string) 
   const { engine } = pipeline;
   let batch = engine.startBatch();
   let own: string | undefined;
+  let lost = 0;
   try {
     own = (await decodeCloudWatch(Buffer.from(data, "base64"), engine.config.ingest, batch)).id;
   } catch (error) {
     if (!(error instanceof BatchError)) throw error;
     // It would never be readable, and would hold up its shard until it expired.
+    lost = 1;
     batch = engine.startBatch();
     batch.reject(error.kind === "too_large" ? "too_long" : "unreadable", error.message);
   }
-  if (batch.counts.lines + batch.counts.rejected > 0) await pipeline.commit(batch.finish(), identify(own));
+  if (batch.counts.lines + batch.counts.rejected === 0) return;
+  const delta = batch.finish();
+  delta.families.push(...ownIncrements(ownMetrics.batchesLost, [[lost]]));
+  await pipeline.commit(delta, identify(own));
 }
 
 /** Throws if it was not counted, so that Lambda tries again, under the same request id. */

@@ -24,8 +24,10 @@ export function createClock(local: () => number): Clock {
       if (Number.isNaN(told)) return;
       const least = told - local();
       const most = told + HEADER_STEP_MS - sentAt;
-      const fits = (candidate: number): boolean => candidate >= least - SLACK_MS && candidate <= most + SLACK_MS;
-      if (!fits(offset)) offset = fits(0) ? 0 : (least + most) / 2;
+      const isRight = least - SLACK_MS <= 0 && most + SLACK_MS >= 0;
+      // Each reply bounds the offset to a second, and replies at different moments of the second narrow it further.
+      const bounded = Math.min(Math.max(offset, least), most);
+      if (offset !== 0 || !isRight) offset = bounded;
     },
   };
   return clock;

@@ -1,4 +1,4 @@
-import type { BatchIdentity } from "../types.ts";
+import type { BatchIdentity, StoredIdentity } from "../types.ts";
 import { notBefore } from "./clock.ts";
 import { mapLimited } from "./concurrency.ts";
 import { ABSENT, type Change, type Item, type Key, numbered } from "./items.ts";
@@ -14,8 +14,6 @@ const RECEIPT_LIFE_MS = 86_400_000;
 /** Stamps count thousandths of a millisecond, to order one writer's commits within a millisecond. */
 const TICKS_PER_MS = 1000;
 
-export type Identities = [id: string, expiresAt: number][];
-
 /** Deltas that are durable but have no place in the order yet. Writers touch nothing else. */
 export interface Inbox {
   /** Says whether it was new. Once removed, an entry never comes back. */
@@ -24,8 +22,9 @@ export interface Inbox {
   newest(): Promise<string | undefined>;
   /** The first entries up to that key, in order, and whether they are all of them. */
   oldest(through: string): Promise<{ entries: Item[]; complete: boolean }>;
-  identities(): Promise<Identities>;
-  remember(identities: Identities): Promise<void>;
+  /** Those that have not expired. */
+  identities(): Promise<StoredIdentity[]>;
+  replaceIdentities(old: StoredIdentity[], wanted: Map<string, number>): Promise<void>;
 }
 
 export const writtenAt = ({ sk }: Key): number => Math.floor(Number.parseInt(sk, 10) / TICKS_PER_MS);
@@ -98,7 +97,7 @@ export function createInbox(table: Table, payloads: Payloads, pipeline: string):
       return { entries, complete: known === through && entries.length === found.length };
     },
     async identities() {
-      const found: Identities = [];
+      const found: StoredIdentity[] = [];
       await mapLimited(LANES, async (lane) => {
         for await (const items of table.pages({ pk: idLane(lane) }))
           for (const { sk, until } of items)
@@ -106,6 +105,9 @@ export function createInbox(table: Table, payloads: Payloads, pipeline: string):
       });
       return found;
     },
-    remember: (identities) => table.putAll(Array.from(new Map(identities), ([id, until]) => idItem(id, until))),
+    async replaceIdentities(old, wanted) {
+      await table.deleteAll(old.filter(([id]) => !wanted.has(id)).map(([id, until]) => idItem(id, until)));
+      await table.putAll(Array.from(wanted, ([id, until]) => idItem(id, until)));
+    },
   };
 }

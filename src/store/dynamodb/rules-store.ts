@@ -8,7 +8,16 @@ import type { Table } from "./table.ts";
 /** One small item for each pipeline, which names its latest version. */
 const CATALOG = "pipelines";
 
-export function createDynamoRulesStore(table: Table, payloads: Payloads, report: (error: unknown) => void): RulesStore {
+export interface DynamoRulesStore extends RulesStore {
+  /** Like `pipelines`, with those deleted after this time, whose timers may have last things to do. */
+  pipelinesSince(time: number): Promise<string[]>;
+}
+
+export function createDynamoRulesStore(
+  table: Table,
+  payloads: Payloads,
+  report: (error: unknown) => void,
+): DynamoRulesStore {
   const partition = (pipeline: string): string => `rules#${pipeline}`;
   const versionKey = (pipeline: string, version: number): Key => ({ pk: partition(pipeline), sk: numbered(version) });
   /** Every instance asks for the current rules every few seconds, and a version never changes. */
@@ -24,7 +33,13 @@ export function createDynamoRulesStore(table: Table, payloads: Payloads, report:
     await mapLimited(items, (item) => payloads.publish([{ delete: item }], [], [payloadOf(item)]));
   }
 
+  async function pipelinesSince(time: number): Promise<string[]> {
+    const entries = await table.all({ pk: CATALOG });
+    return entries.filter(({ origin, savedAt }) => origin !== "deletion" || Number(savedAt) > time).map(({ sk }) => sk);
+  }
+
   return {
+    pipelinesSince,
     version: read,
     async current(pipeline) {
       // Longer than any pipeline's name, and perhaps than a key.
@@ -45,7 +60,7 @@ export function createDynamoRulesStore(table: Table, payloads: Payloads, report:
       const refusal = await payloads.publish(
         [
           {
-            put: { pk: CATALOG, sk: pipeline, version, origin, writer },
+            put: { pk: CATALOG, sk: pipeline, version, savedAt, origin, writer },
             if: equals("version", version === 1 ? undefined : version - 1),
           },
           { put: { ...versionKey(pipeline, version), ...payload, savedAt, origin } },
@@ -65,7 +80,6 @@ export function createDynamoRulesStore(table: Table, payloads: Payloads, report:
         .slice(0, VERSIONS_KEPT)
         .map(({ sk, savedAt, origin }) => ({ version: Number(sk), savedAt, origin }) as RulesVersion);
     },
-    pipelines: async () =>
-      (await table.all({ pk: CATALOG })).filter(({ origin }) => origin !== "deletion").map(({ sk }) => sk),
+    pipelines: () => pipelinesSince(Number.POSITIVE_INFINITY),
   };
 }

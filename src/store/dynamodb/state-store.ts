@@ -10,7 +10,7 @@ import { notBefore } from "./clock.ts";
 import { type CompactorOptions, checkpointOf, createCompactor } from "./compactor.ts";
 import { backOff, coalesce, mapLimited } from "./concurrency.ts";
 import { createHeadItem, type Head } from "./head.ts";
-import { createInbox, type Identities } from "./inbox.ts";
+import { createInbox } from "./inbox.ts";
 import { createDynamoNoteStore } from "./note-store.ts";
 import { type Payloads, payloadOf } from "./payloads.ts";
 import { createReplica } from "./replica.ts";
@@ -89,7 +89,7 @@ export function createDynamoStateStore(options: DynamoStateStoreOptions): StateS
         const segment = { deltas: [{ record: encodeDelta(delta), at }], sources: [] };
         return sequencer.append(seen, segment, await manifestRider(manifest));
       }
-      // No timer visits a deleted pipeline, so its totals are removed now.
+      // A deleted pipeline gets no more batches to bring a compaction on, so its totals are removed now.
       const emptied = createState();
       fold(emptied, delta, at);
       if (!(await replaceState(seen, emptied))) return undefined;
@@ -129,12 +129,13 @@ export function createDynamoStateStore(options: DynamoStateStoreOptions): StateS
     },
     async restore(pieces, { replace, settle }) {
       const restored = createState();
-      const identities: Identities[] = [];
+      const identities = new Map<string, number>();
       for await (const piece of pieces) {
         if ("record" in piece) restoreCheckpointRecord(restored, piece.record);
-        else identities.push(piece.identities);
+        else for (const [id, expiresAt] of piece.identities) identities.set(id, expiresAt);
       }
       let settled: Awaited<ReturnType<typeof settle>> | undefined = await settle();
+      const replaced = replace ? await inbox.identities() : [];
       const switched = await contend(async () => {
         const { seen, inForce, taken } = await replica((state, seen) => ({
           seen,
@@ -148,7 +149,7 @@ export function createDynamoStateStore(options: DynamoStateStoreOptions): StateS
         return (!seen.pending && (await replaceState(seen, restored))) || undefined;
       });
       // Afterwards, because an identity without its batch would make the batch be dropped when it is sent again.
-      if (switched) for (const some of identities) await inbox.remember(some);
+      if (switched) await inbox.replaceIdentities(replaced, identities);
       return switched;
     },
     notes: createDynamoNoteStore(table, payloads, pipeline),

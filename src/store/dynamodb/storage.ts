@@ -3,9 +3,16 @@ import type { StateStore, Storage } from "../types.ts";
 import { type Clock, createClock } from "./clock.ts";
 import type { CompactorOptions } from "./compactor.ts";
 import { createPayloads } from "./payloads.ts";
-import { createDynamoRulesStore } from "./rules-store.ts";
+import { createDynamoRulesStore, type DynamoRulesStore } from "./rules-store.ts";
 import { createDynamoStateStore } from "./state-store.ts";
 import { createTable } from "./table.ts";
+
+/** The SDK's 50 sockets would make a burst of commits queue, and the wait counts towards their timeouts. */
+const POOL = { keepAlive: true, maxSockets: 256 };
+
+export interface DynamoStorage extends Storage {
+  rules: DynamoRulesStore;
+}
 
 export interface DynamoStorageOptions extends CompactorOptions {
   /** The table's name. */
@@ -25,17 +32,14 @@ export interface DynamoStorageOptions extends CompactorOptions {
 export function createDynamoClient(): DynamoDBClient {
   return new DynamoDBClient({
     requestHandler: {
-      connectionTimeout: 2000,
-      requestTimeout: 3000,
+      connectionTimeout: 3000,
+      requestTimeout: 4000,
       throwOnRequestTimeout: true,
       httpsAgent: POOL,
       httpAgent: POOL,
     },
   });
 }
-
-/** The SDK's 50 sockets would make a burst of commits queue, and the wait counts towards their timeouts. */
-const POOL = { keepAlive: true, maxSockets: 256 };
 
 function listenForTime(client: DynamoDBClient, clock: Clock, local: () => number): void {
   client.middlewareStack.add(
@@ -50,8 +54,8 @@ function listenForTime(client: DynamoDBClient, clock: Clock, local: () => number
 }
 
 /** Rules and totals in one table, which any number of processes may share. */
-export function createDynamoStorage(options: DynamoStorageOptions): Storage {
-  const { client, now = Date.now, patienceMs = 6000, report = console.error } = options;
+export function createDynamoStorage(options: DynamoStorageOptions): DynamoStorage {
+  const { client, now = Date.now, patienceMs = 8000, report = console.error } = options;
   const clock = createClock(now);
   if (options.trustClock) clock.isSet = true;
   else listenForTime(client, clock, now);

@@ -5,8 +5,7 @@ import { createDynamoStorage } from "../../../src/store/dynamodb/storage.ts";
 import { tableName } from "./dynamodb.ts";
 
 /** A new table in a running DynamoDB Local. Each `open` is another instance, with nothing in memory. */
-export async function createTestTable(dynamo) {
-  const name = tableName();
+export async function createTestTable(dynamo, name = tableName()) {
   const client = dynamo.client();
   await ensureTable(client, name);
   async function rawItems() {
