@@ -62,7 +62,7 @@ addInputFlags(
     .option("--config <file>", "a config whose input is to be read")
     .option("--readall", "on the first start, also send what the files already hold")
     .option("--data <dir>", "for positions and unsent batches (default: a folder under ~/.local/state/logtally)")
-    .option("--interval <seconds>", "how long lines gather before they are sent", "1")
+    .option("--interval <seconds>", "the time between requests, unless there is a backlog", "1")
     .option("--spool-mib <size>", "the most disk for unsent batches; reading then waits", "256"),
 )
   .addHelpText(

@@ -17,8 +17,6 @@ import { printMetrics } from "./output.ts";
 import { stopRequested } from "./signals.ts";
 import { stateFolder } from "./state-folder.ts";
 
-const LINGER_MS = 100;
-
 async function openState(flags: ExporterFlags, log: Log): Promise<ClosableStorage> {
   let { data } = flags;
   if (data === undefined) {
@@ -82,7 +80,7 @@ export async function runExporter(
       return await stopping;
     }
     const { cursors } = await store.status();
-    const options = { cursors, lineBytes: config.ingest.limits.lineBytes, lingerMs: LINGER_MS, warn: log.warn };
+    const options = { cursors, lineBytes: config.ingest.limits.lineBytes, warn: log.warn };
     const input = await openInput(choice, options);
     const counting = { registry: host.service.registry, input: input.name, warn: log.warn };
     if (input.opening) await countBatch(input.opening, counting);

@@ -5,6 +5,7 @@ import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
+import { encodeBody } from "../../src/runtime/node/ship/body.ts";
 import { startShipper } from "../../src/runtime/node/ship/shipper.ts";
 import { openSpool } from "../../src/runtime/node/ship/spool.ts";
 import { createTestApp } from "../support/app.ts";
@@ -104,7 +105,14 @@ test("a full spool holds the input back until there is room", async () => {
   const spool = openSpool(scratchFolder());
   const outage = Promise.withResolvers();
   const quiet = () => undefined;
-  const shipper = startShipper({ spool, spoolBytes: 100_000, send: () => outage.promise, warn: quiet, inform: quiet });
+  const shipper = startShipper({
+    spool,
+    spoolBytes: 100_000,
+    intervalMs: 1,
+    send: () => outage.promise,
+    warn: quiet,
+    inform: quiet,
+  });
   let added = 0;
   const adding = (async () => {
     for (; added < 20; added++) await shipper.add({ parts: [{ records: [randomBytes(30_000).toString("base64")] }] });
@@ -116,5 +124,30 @@ test("a full spool holds the input back until there is room", async () => {
   await shipper.drained();
   await shipper.stop();
   expect(spool.first()).toBeUndefined();
+  spool.close();
+});
+
+test("lines that wait are joined into one batch, but never into one that may have been sent", () => {
+  const folder = scratchFolder();
+  const body = (line) => encodeBody({ parts: [{ records: [line] }] });
+  const lines = ({ body }) =>
+    gunzipSync(body)
+      .toString()
+      .trim()
+      .split("\n")
+      .map((record) => JSON.parse(record).line);
+  const before = openSpool(folder);
+  for (const line of "ab") before.add(body(line), [["file:x", line]]);
+  const sent = before.first();
+  for (const line of "cd") before.add(body(line), []);
+  before.close();
+  const spool = openSpool(folder);
+  expect(lines(sent)).toEqual(["a", "b"]);
+  expect(spool.first()).toEqual(sent);
+  expect(spool.cursors().get("file:x")).toBe("b");
+  spool.replace(sent, []);
+  expect(lines(spool.first())).toEqual(["c", "d"]);
+  spool.replace(spool.first(), []);
+  expect(spool.bytes()).toBe(0);
   spool.close();
 });

@@ -9,7 +9,7 @@ import { untilQuiet } from "../../src/runtime/node/inputs/streams.ts";
 import { createTestApp, sqlStorage } from "../support/app.ts";
 
 async function listen(family) {
-  const options = { cursors: new Map(), lineBytes: 2 ** 20, lingerMs: 1, warn: () => undefined };
+  const options = { cursors: new Map(), lineBytes: 2 ** 20, warn: () => undefined };
   const input = await openInput({ type: "socket", family, address: "127.0.0.1:0" }, options);
   return { input, port: Number(/\d+$/.exec(input.description)) };
 }

@@ -53,7 +53,6 @@ export function tailRig({ paths = ["app.log"], lineBytes = 2 ** 20, ...settings 
       const options = {
         cursors: new Map(rig.cursors),
         lineBytes,
-        lingerMs: 1,
         warn: (text) => rig.warnings.push(text),
       };
       const chosen = { paths, readall: true, failOnMissingLogfile: false, ...settings, ...changes };

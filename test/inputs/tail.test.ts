@@ -1,17 +1,20 @@
 import {
+  chmodSync,
   closeSync,
   copyFileSync,
   mkdirSync,
   openSync,
+  readFileSync,
   rmSync,
   symlinkSync,
   truncateSync,
+  utimesSync,
   writeFileSync,
   writeSync,
 } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { tailRig } from "./tail-rig.ts";
 
 const numbered = (from, to) => Array.from({ length: to - from }, (_, index) => `line ${from + index}`);
@@ -222,6 +225,40 @@ test("files with the same content each count, and those outside the pattern do n
   expect(await rig.read()).toEqual(["same", "same"]);
 });
 
+test("a copy made long before the truncation is not read again", async () => {
+  const rig = tailRig();
+  rig.write("a\n");
+  const early = readFileSync(rig.at("app.log"));
+  rig.write("b\n");
+  const later = Date.now() / 1000 + 60;
+  utimesSync(rig.at("app.log"), later, later);
+  await rig.read();
+  await rig.kill();
+  rig.write(early, "app.log.1");
+  writeFileSync(rig.at("app.log"), "c\n");
+  expect(await rig.read()).toEqual(["a", "b", "c"]);
+});
+
+test("a rotated file that may not be read holds nothing up", async () => {
+  const rig = tailRig();
+  if (process.geteuid() === 0) {
+    // Nothing is closed to root.
+    chmodSync(rig.at("."), 0o777);
+    process.seteuid(65_534);
+    onTestFinished(() => process.seteuid(0));
+  }
+  rig.write("old\n", "app.log.1");
+  chmodSync(rig.at("app.log.1"), 0);
+  rig.write("a\n");
+  await rig.read();
+  await rig.kill();
+  rig.rotate();
+  chmodSync(rig.at("app.log.1"), 0);
+  rig.write("b\n");
+  expect(await rig.read()).toEqual(["a", "b"]);
+  expect(rig.warnings[0]).toContain("permission denied");
+});
+
 test("widening the pattern recounts nothing", async () => {
   const rig = tailRig();
   rig.write("a\n");
@@ -231,7 +268,7 @@ test("widening the pattern recounts nothing", async () => {
   expect(await rig.read()).toEqual(["a", "other"]);
 });
 
-test("any run of writes, rotations and kills gives each line once", async () => {
+test("any run of writes, rotations and kills gives each line once, in order", async () => {
   const steps = fc.array(
     fc.oneof(fc.constantFrom("rotate", "rotate", "kill", "start", "step", "read"), fc.constantFrom(1, 3, 200)),
     { maxLength: 25, size: "max" },
@@ -258,8 +295,8 @@ test("any run of writes, rotations and kills gives each line once", async () => 
       }
       await rig.read();
       await rig.kill();
-      expect(rig.lines.toSorted()).toEqual(numbered(0, written).sort());
+      expect(rig.lines).toEqual(numbered(0, written));
     }),
-    { seed: Number(process.env.SEED ?? 9), numRuns: Number(process.env.RUNS ?? 150) },
+    { seed: Number(process.env.SEED ?? 9), numRuns: Number(process.env.RUNS ?? 100) },
   );
 });

@@ -32,6 +32,15 @@ function projectFiles(name: string): Record<string, string> {
   };
 }
 
+/** wrangler.toml is the user's by now, so it is not rewritten. */
+function warnOfNewBindings(folder: string, ours: string): void {
+  const path = join(folder, "wrangler.toml");
+  const theirs = existsSync(path) ? readFileSync(path, "utf8") : ours;
+  const missing = (ours.match(/(?<=^(?:class_name|binding) = ")\w+/gm) ?? []).filter((name) => !theirs.includes(name));
+  if (missing.length > 0)
+    console.error(`warning: wrangler.toml lacks ${missing.join(" and ")}; this release expects:\n\n${ours}`);
+}
+
 export function init(given: string, { upgrade = false }: { upgrade?: boolean }): void {
   const folder = resolve(given);
   // A Worker's name is part of a host name.
@@ -56,7 +65,10 @@ export function init(given: string, { upgrade = false }: { upgrade?: boolean }):
     throw new UsageError(`cannot write to ${given}: ${causeOf(error)}`);
   }
   console.log(`Wrote ${written.join(", ")} in ${folder}`);
-  if (upgrade) return;
+  if (upgrade) {
+    warnOfNewBindings(folder, files["wrangler.toml"] ?? "");
+    return;
+  }
   const path = relative(process.cwd(), folder);
   const steps = [
     ...(path ? [`cd ${path}`] : []),

@@ -96,7 +96,7 @@ function senderTo({ pipeline, request }: Remote): ShipperOptions["send"] {
 export async function ship(files: string[], flags: ShipFlags): Promise<void> {
   const log = createLog();
   const remote = findRemote(flags, TOKEN);
-  const lingerMs = positive("--interval", flags.interval, 3600) * 1000;
+  const intervalMs = positive("--interval", flags.interval, 3600) * 1000;
   const spoolBytes = positive("--spool-mib", flags.spoolMib, 1_000_000) * MIB;
   const config =
     flags.config === undefined ? undefined : (await import("../load-rules.ts")).loadRules(flags.config).config;
@@ -107,10 +107,17 @@ export async function ship(files: string[], flags: ShipFlags): Promise<void> {
   const stopping = stopRequested();
   // It has no rules to reload, and logrotate may send one all the same.
   process.on("SIGHUP", () => undefined);
-  const shipper = startShipper({ spool, spoolBytes, send: senderTo(remote), warn: log.warn, inform: log.info });
+  const shipper = startShipper({
+    spool,
+    spoolBytes,
+    intervalMs,
+    send: senderTo(remote),
+    warn: log.warn,
+    inform: log.info,
+  });
   try {
     const lineBytes = config?.ingest.limits.lineBytes ?? DEFAULTS.lineBytes;
-    const input = await openInput(choice, { cursors: spool.cursors(), lineBytes, lingerMs, warn: log.warn });
+    const input = await openInput(choice, { cursors: spool.cursors(), lineBytes, warn: log.warn });
     void stopping.then(shipper.lift).then(input.stop);
     if (input.opening) await shipper.add(input.opening);
     log.info(`Positions and unsent batches are kept in ${data}`);

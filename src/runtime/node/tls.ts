@@ -1,11 +1,8 @@
 import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { hostname } from "node:os";
 import { createSecureContext, type SecureContextOptions, type TLSSocket } from "node:tls";
 import type { ServerConfig } from "../../config/types.ts";
 import { causeOf, SetupError } from "./system-error.ts";
-
-const SELF_SIGNED_FOR_MS = 10 * 365 * 86_400_000;
 
 export interface TlsSettings {
   credentials: SecureContextOptions;
@@ -24,25 +21,13 @@ function readPem(key: string, path: string): Buffer {
   }
 }
 
-async function selfSigned(): Promise<SecureContextOptions> {
-  const { generate } = await import("selfsigned");
-  const names = [...new Set(["localhost", hostname()])].map((value) => ({ type: 2 as const, value }));
-  const { cert, private: key } = await generate([{ name: "commonName", value: "logtally" }], {
-    keyType: "ec",
-    algorithm: "sha256",
-    notAfterDate: new Date(Date.now() + SELF_SIGNED_FOR_MS),
-    extensions: [{ name: "subjectAltName", altNames: [...names, { type: 7, ip: "127.0.0.1" }] }],
-  });
-  return { cert, key };
-}
-
 /** Undefined for plain HTTP. */
 export async function loadTls(server: ServerConfig): Promise<TlsSettings | undefined> {
   if (server.protocol !== "https") return undefined;
   const { cert, key, clientCa } = server;
   const own = cert && key ? { cert: readPem("cert", cert), key: readPem("key", key) } : undefined;
   const ca = clientCa === undefined ? undefined : readPem("client_ca", clientCa);
-  const credentials = { ...(own ?? (await selfSigned())), ca };
+  const credentials = { ...(own ?? (await (await import("./self-signed.ts")).selfSigned())), ca };
   try {
     createSecureContext(credentials);
   } catch (error) {

@@ -35,8 +35,6 @@ export interface Input {
 export interface InputOptions {
   /** A longer line is rejected without being held whole. */
   lineBytes: number;
-  /** How long lines gather before they make a batch, unless there are many. */
-  lingerMs: number;
   warn(message: string): void;
 }
 

@@ -9,7 +9,7 @@ import { createQueue } from "./queue.ts";
 import { createStreams } from "./streams.ts";
 
 function readStream(stream: Readable, names: Pick<Input, "name" | "description">, options: InputOptions): Input {
-  const queue = createQueue(options.lingerMs);
+  const queue = createQueue();
   const streams = createStreams(queue);
   let isFirst = true;
   function emit(record: InputRecord): void {

@@ -2,6 +2,8 @@ import { BATCH_BYTES, type InputBatch, type InputRecord } from "./input.ts";
 
 /** What a record costs beyond its text, so that a flood of empty lines is bounded too. */
 const RECORD_OVERHEAD = 32;
+/** Lines gather for this long, unless there are many, so that they share a synced write. */
+const LINGER_MS = 100;
 const FULL_BYTES = 8 * BATCH_BYTES;
 
 /** Holds records between a source that pushes them and a consumer that pulls batches. */
@@ -16,7 +18,7 @@ export interface Queue {
   next(): Promise<InputBatch | undefined>;
 }
 
-export function createQueue(lingerMs: number): Queue {
+export function createQueue(): Queue {
   const ready: InputRecord[][] = [];
   const paused = new Set<() => void>();
   let filling: InputRecord[] = [];
@@ -66,7 +68,7 @@ export function createQueue(lingerMs: number): Queue {
     },
     async next() {
       while (isEmpty() && !ended) await woken();
-      if (ready.length === 0 && !ended) await woken(lingerMs);
+      if (ready.length === 0 && !ended) await woken(LINGER_MS);
       if (isEmpty()) return undefined;
       if (ready.length === 0) seal();
       const batch = { parts: [{ records: ready.shift() ?? [] }], dropped };

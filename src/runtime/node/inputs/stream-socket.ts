@@ -48,7 +48,7 @@ async function listenOnPort(server: Server, text: string, family: string): Promi
 /** TCP, or a Unix stream socket. A sender that outruns matching is made to wait. */
 export async function openStreamSocket(options: ListenerOptions): Promise<Input> {
   const { family, address, lineBytes, syslog, warn } = options;
-  const queue = createQueue(options.lingerMs);
+  const queue = createQueue();
   const streams = createStreams(queue);
   const server = createServer({ keepAlive: true, keepAliveInitialDelay: PROBE_IDLE_AFTER_MS }, (socket) => {
     const { remoteAddress, remotePort = 0 } = socket;

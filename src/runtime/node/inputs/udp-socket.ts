@@ -69,7 +69,7 @@ export async function openUdpSocket(options: ListenerOptions): Promise<Input> {
   const address = parseAddress(options.address);
   const socket = await bind(address, family).catch((error) => Promise.reject(cannotListen(address, error)));
   const bound = formatAddress(socket.address());
-  const queue = createQueue(options.lingerMs);
+  const queue = createQueue();
   let received = 0;
   try {
     socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);

@@ -17,6 +17,13 @@ export function encodeBody({ parts }: InputBatch): Uint8Array | undefined {
   return text === "" ? undefined : pack(text);
 }
 
+/** A gzip file ends with it. */
+export const plainSize = (body: Uint8Array): number => Buffer.from(body.subarray(-4)).readUInt32LE();
+
+export function joinBodies(bodies: Uint8Array[]): Uint8Array {
+  return bodies.length === 1 ? (bodies[0] as Uint8Array) : pack(gunzipSync(Buffer.concat(bodies)));
+}
+
 /** What to send in place of a body that is too large: its halves, or a note of its only record. */
 export function shrinkBody(body: Uint8Array): Uint8Array[] {
   const text = gunzipSync(body);

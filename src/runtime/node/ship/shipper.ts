@@ -5,10 +5,15 @@ import { causeOf } from "../system-error.ts";
 import { encodeBody, shrinkBody } from "./body.ts";
 import type { Spool, SpooledBatch } from "./spool.ts";
 
+/** With this much in the spool, waiting would not make the next request any fuller. */
+const BACKLOG_BYTES = 64 * 1024;
+
 export interface ShipperOptions {
   spool: Spool;
   /** Past this, `add` waits for the spool to empty. */
   spoolBytes: number;
+  /** Between requests, unless there is a backlog: a serverless deployment is billed for each. */
+  intervalMs: number;
   /** Throws unless the batch was counted, or was refused for its size. */
   send(batch: SpooledBatch, signal: AbortSignal): Promise<"counted" | "too_large">;
   warn(message: string): void;
@@ -26,11 +31,13 @@ export interface Shipper {
   stop(): Promise<void>;
 }
 
-export function startShipper({ spool, spoolBytes, send, warn, inform }: ShipperOptions): Shipper {
+export function startShipper({ spool, spoolBytes, intervalMs, send, warn, inform }: ShipperOptions): Shipper {
   const changes = new EventEmitter();
   const stopping = new AbortController();
   const { signal } = stopping;
   let limit = spoolBytes;
+  let isDraining = false;
+  let isDue = true;
 
   async function until(condition: () => boolean): Promise<void> {
     while (!condition()) await once(changes, "change");
@@ -43,12 +50,22 @@ export function startShipper({ spool, spoolBytes, send, warn, inform }: ShipperO
     if (smaller?.length === 0) throw new Error("it refuses even the smallest batch as too large");
     if (smaller?.length === 1) warn("one line is larger than the deployment takes, and is counted there as rejected");
     spool.replace(batch, smaller ?? []);
+    isDue ||= spool.isBegun();
     changes.emit("change");
   }
 
   async function sendAll(): Promise<void> {
-    while (!signal.aborted) {
-      await until(() => signal.aborted || spool.bytes() > 0);
+    let pause: NodeJS.Timeout | undefined;
+    const isUrgent = (): boolean => isDraining || spool.bytes() >= Math.min(BACKLOG_BYTES, limit);
+    for (;;) {
+      await until(() => signal.aborted || (spool.bytes() > 0 && (isDue || isUrgent())));
+      clearTimeout(pause);
+      if (signal.aborted) return;
+      isDue = false;
+      pause = setTimeout(() => {
+        isDue = true;
+        changes.emit("change");
+      }, intervalMs);
       await retry(sendFirst, {
         signal,
         onFailure: (error) => warn(`cannot deliver, and will keep trying: ${causeOf(error)}`),
@@ -71,7 +88,11 @@ export function startShipper({ spool, spoolBytes, send, warn, inform }: ShipperO
       limit = Number.POSITIVE_INFINITY;
       changes.emit("change");
     },
-    drained: () => until(() => spool.bytes() === 0),
+    drained() {
+      isDraining = true;
+      changes.emit("change");
+      return until(() => spool.bytes() === 0);
+    },
     stop() {
       stopping.abort();
       changes.emit("change");

@@ -4,7 +4,7 @@ import { BATCH_BYTES } from "../input.ts";
 import { ifPresent, inodeKey, openSighted, readAt, readHead, type Sighting, withOpen } from "./disk.ts";
 import { recognise } from "./locate.ts";
 import { isGzip, type PathPattern, rotatedFrom } from "./names.ts";
-import { beginsWith, fingerprint, type Position, PRINT_BYTES, type Role } from "./position.ts";
+import { beginsWith, fingerprint, type Position, PRINT_BYTES, printsOf, type Role } from "./position.ts";
 import type { Survey } from "./survey.ts";
 import type { TrackedFile } from "./tracked-file.ts";
 
@@ -108,10 +108,13 @@ export function discoverFiles(survey: Survey, { patterns, readall }: DiscoveryOp
       const skipsOldLines = role === "followed" && startedAt === undefined && !readall;
       const start = skipsOldLines ? endOfLines(fd, seen.size) : { offset: 0, behind: fingerprint(Buffer.alloc(0)) };
       const place = { logfile, home, path, device, inode, born, modifiedMs };
-      return table.add({ role, ...place, head: fingerprint(head), ...start }, seen);
+      return table.add({ role, ...place, ...printsOf(head), ...start }, seen);
     });
     if (!file) return;
     survey.claim(file, seen);
+    // A live file that was empty when last seen can have been copied and truncated unnoticed.
+    for (const live of rotatedFrom(seen.path).flatMap((origin) => tracked.get(origin) ?? []))
+      if (live.position.offset === 0) table.putLast(live);
     if (file.position.role === "followed") file.fd = openSighted(seen);
   }
 

@@ -1,7 +1,7 @@
 import { type BigIntStats, closeSync, fstatSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { constants, gunzipSync } from "node:zlib";
+import { gunzipSync, constants as zlib } from "node:zlib";
 import { codeOf } from "../../system-error.ts";
 import { isGzip, isOpaque } from "./names.ts";
 import { type Identity, PRINT_BYTES } from "./position.ts";
@@ -74,6 +74,16 @@ export function withOpen<Value>(seen: Sighting, use: (fd: number) => Value): Val
   }
 }
 
+export function isReadable(path: string): boolean {
+  try {
+    closeSync(openSync(path, "r"));
+    return true;
+  } catch (error) {
+    if (["EACCES", "ENOENT", "ELOOP"].includes(codeOf(error) ?? "")) return false;
+    throw error;
+  }
+}
+
 /** Shorter only at the file's end. */
 export function readAt(fd: number, start: number, length: number): Buffer {
   const bytes = Buffer.allocUnsafe(length);
@@ -88,7 +98,7 @@ export function readHead(fd: number, path: string): Buffer {
   if (!isGzip(path)) return readAt(fd, 0, PRINT_BYTES);
   const packed = readAt(fd, 0, GZIP_HEAD_BYTES);
   try {
-    return gunzipSync(packed, { finishFlush: constants.Z_SYNC_FLUSH }).subarray(0, PRINT_BYTES);
+    return gunzipSync(packed, { finishFlush: zlib.Z_SYNC_FLUSH }).subarray(0, PRINT_BYTES);
   } catch {
     return Buffer.alloc(0);
   }

@@ -11,6 +11,8 @@ export interface FileTable {
   files: Set<TrackedFile>;
   add(position: Omit<Position, "order">, seen: Sighting): TrackedFile;
   update(file: TrackedFile, change: Partial<Position>): void;
+  /** Has it read after all the others. */
+  putLast(file: TrackedFile): void;
   forget(file: TrackedFile): void;
   /** When this pattern was first followed, or undefined if it never was. */
   startedAt(pattern: string): number | undefined;
@@ -43,6 +45,9 @@ export function createFileTable(cursors: Map<string, string>, isWanted: (logfile
     update({ key, position }, change) {
       if (Object.entries(change).every(([name, value]) => position[name as keyof Position] === value)) return;
       changes.set(key, Object.assign(position, change));
+    },
+    putLast({ key, position }) {
+      changes.set(key, Object.assign(position, { order: ++lastOrder }));
     },
     forget(file) {
       release(file);

@@ -5,11 +5,12 @@ import { BATCH_BYTES, type Input, type InputBatch, type InputOptions } from "../
 import { discoverFiles } from "./discover.ts";
 import { createFileTable } from "./file-table.ts";
 import { locateFiles } from "./locate.ts";
-import { compilePathPattern, isOpaque, type PathPattern } from "./names.ts";
+import { areOneLog, compilePathPattern, isOpaque, type PathPattern } from "./names.ts";
 import { readLines } from "./read-lines.ts";
 import { createSurvey } from "./survey.ts";
 import { release, type TrackedFile } from "./tracked-file.ts";
 
+const DEFAULT_POLL_MS = 250;
 /** With very many files, scans are spaced out to take about this share of the time. */
 const SCANNING_SHARE = 0.1;
 const LONGEST_SPACING_MS = 2000;
@@ -99,7 +100,7 @@ export function openTailer(settings: TailSettings, options: InputOptions & { cur
       bytes += reading?.bytes ?? 0;
       lastPassBytes += reading?.bytes ?? 0;
       // Its successors wait for it.
-      if (!reading) pass = pass.filter(({ position }) => position.home !== home);
+      if (!reading) pass = pass.filter(({ position }) => !areOneLog(position.home, home));
       else if (file.drainedAt === file.seen?.stamp) pass.shift();
     }
     return batchOf(parts);
@@ -111,7 +112,7 @@ export function openTailer(settings: TailSettings, options: InputOptions & { cur
     // Reading is synchronous, so requests and signals need their turn.
     if (pass.length > 0 || lastPassBytes >= BATCH_BYTES) return void (await nextTurn());
     const spacing = Math.min(scanMs / SCANNING_SHARE, LONGEST_SPACING_MS);
-    const delay = Math.min(Math.max(settings.pollIntervalMs ?? options.lingerMs, spacing), LONGEST_TIMER_MS);
+    const delay = Math.min(Math.max(settings.pollIntervalMs ?? DEFAULT_POLL_MS, spacing), LONGEST_TIMER_MS);
     await sleep(delay, undefined, { signal: stopping.signal }).catch(() => undefined);
   }
 

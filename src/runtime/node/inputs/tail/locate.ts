@@ -1,8 +1,9 @@
-import { basename, dirname } from "node:path";
+import { dirname } from "node:path";
 import { cutOff } from "../input.ts";
+import { adoptCopy, findCopy, hasBehind, isKin } from "./copies.ts";
 import { inodeKey, readAt, readHead, type Sighting, sightOpen, withOpen } from "./disk.ts";
-import { isGzip, rotatedFrom } from "./names.ts";
-import { beginsWith, fingerprint, isSameFile, type Position, PRINT_BYTES } from "./position.ts";
+import { isGzip } from "./names.ts";
+import { beginsWith, isSameFile, PRINT_BYTES, printsOf } from "./position.ts";
 import type { Survey } from "./survey.ts";
 import { release, type TrackedFile } from "./tracked-file.ts";
 
@@ -11,11 +12,6 @@ const DELETED_GRACE_MS = 5000;
 const CLOSE_IDLE_AFTER_MS = 300_000;
 /** A file that comes back, as with a late mount, must not be counted again. */
 const REMEMBER_MISSING_MS = 7 * 86_400_000;
-/** gzip may round the time that it copies. */
-const TIME_SLACK_MS = 1000;
-
-const hasBehind = (fd: number, { offset, behind }: Position): boolean =>
-  beginsWith(readAt(fd, offset - behind[0], behind[0]), behind);
 
 /** Whether the file still has the content that was read. If so, notes where it is. */
 function confirm(file: TrackedFile, seen: Sighting, survey: Survey): boolean {
@@ -23,7 +19,7 @@ function confirm(file: TrackedFile, seen: Sighting, survey: Survey): boolean {
   function check(fd: number): boolean {
     const head = readHead(fd, seen.path);
     if (!beginsWith(head, position.head) || !(isGzip(seen.path) || hasBehind(fd, position))) return false;
-    if (head.length > position.head[0]) survey.table.update(file, { head: fingerprint(head) });
+    if (head.length > position.head[0]) survey.table.update(file, printsOf(head));
     return true;
   }
   const isUnchanged = file.seen?.stamp === seen.stamp && file.seen.inode === seen.inode;
@@ -69,59 +65,14 @@ function findByInode(file: TrackedFile, survey: Survey): Sighting | undefined {
   return undefined;
 }
 
-/** Whether rotation could give the file this name. One that was first seen as app.log.1 may become app.log.2.gz. */
-function isKin(path: string, position: Position): boolean {
-  const { home } = position;
-  if (basename(path).startsWith(basename(home)) || path === `${position.path}.gz`) return true;
-  const origins = isGzip(path) ? [home, ...rotatedFrom(home)] : [home];
-  return rotatedFrom(path).some((origin) => origins.includes(origin));
-}
-
 /** Takes up a missing file again if this is it. */
 export function recognise(seen: Sighting, survey: Survey): boolean {
-  return [...survey.table.files].some(
-    (file) => !file.seen && file.position.head[0] > 0 && isSameFile(seen, file.position) && confirm(file, seen, survey),
-  );
-}
-
-/** The copy that copytruncate or gzip made of a file that is no more. */
-function findCopy(file: TrackedFile, survey: Survey): Sighting | undefined {
-  const { position } = file;
-  if (position.head[0] === 0) return undefined;
-  const isLive = position.role === "followed" || position.role === "copy";
-  const copies = survey.list(dirname(position.home)).flatMap((path) => {
-    if ((path === position.home && !isGzip(path)) || !isKin(path, position)) return [];
-    const owner = [...survey.owners.values()].find((each) => each.position.path === path);
-    const isOverwritten = owner?.position.role === "finished" && owner.seen?.modifiedMs !== owner.position.modifiedMs;
-    const seen = isLive && (owner?.position.role === "spare" || isOverwritten) ? owner?.seen : survey.unowned(path);
-    // Lines written between the copy and the truncation may have been read, so a copy can be shorter than the offset.
-    const fits = (fd: number, { size }: Sighting): boolean =>
-      beginsWith(readHead(fd, path), position.head) &&
-      (isGzip(path) || size < position.offset || hasBehind(fd, position));
-    return seen && withOpen(seen, (fd) => fits(fd, seen)) ? [seen] : [];
-  });
-  // While gzip is at work both forms exist, and only the plain one is whole.
-  const whole = copies.filter(({ path }) => !copies.some((other) => `${other.path}.gz` === path));
-  const byAge = whole.sort((one, other) => one.modifiedMs - other.modifiedMs);
-  const madeSince = (slack: number): Sighting | undefined =>
-    byAge.find(({ modifiedMs }) => modifiedMs >= position.modifiedMs - slack);
-  return madeSince(0) ?? madeSince(TIME_SLACK_MS) ?? (isLive ? undefined : byAge.at(-1));
-}
-
-function adoptCopy(file: TrackedFile, copy: Sighting, survey: Survey): void {
-  const { table } = survey;
-  const { role, offset } = file.position;
-  const former = survey.owners.get(inodeKey(copy));
-  if (former) table.forget(former);
-  const remains = file.fd === undefined ? undefined : sightOpen(file.fd, file.position.path);
-  const { path, device, inode, born, modifiedMs } = copy;
-  const isSpent = isGzip(path) ? remains?.isDeleted && remains.size === offset : copy.size < offset;
-  const nextRole = role === "spare" ? role : role === "finished" || isSpent ? "finished" : "copy";
-  release(file);
-  table.update(file, { path, device, inode, born, modifiedMs, role: nextRole });
-  if (nextRole !== "copy") table.update(file, { offset: 0, behind: fingerprint(Buffer.alloc(0)) });
-  file.drainedAt = undefined;
-  survey.claim(file, copy);
+  for (const file of survey.table.files) {
+    if (!isSameFile(seen, file.position) || file.position.head[0] === 0) continue;
+    const isFound = file.seen && survey.owners.get(inodeKey(file.seen)) === file;
+    if (!isFound && confirm(file, seen, survey)) return true;
+  }
+  return false;
 }
 
 /** For a file that has no name that we know of, and no copy. Says whether it is still worth remembering. */
@@ -144,7 +95,7 @@ function holdOn(file: TrackedFile, survey: Survey): boolean {
   release(file);
   file.seen = undefined;
   table.update(file, { missingSinceMs });
-  return position.role !== "spare" && now - missingSinceMs < REMEMBER_MISSING_MS;
+  return position.role !== "spare" && position.head[0] > 0 && now - missingSinceMs < REMEMBER_MISSING_MS;
 }
 
 /** Finds each tracked file again: where it was, under another name, or as a copy. */
@@ -172,7 +123,7 @@ export function locateFiles(survey: Survey): void {
       // It may have been empty when it was last seen, and a copy is known by its first bytes.
       const head = file.fd === undefined || isTruncated ? undefined : readHead(file.fd, file.position.path);
       if (head && head.length > file.position.head[0] && beginsWith(head, file.position.head))
-        table.update(file, { head: fingerprint(head) });
+        table.update(file, printsOf(head));
       const copy = file.position.missingSinceMs === undefined ? findCopy(file, survey) : undefined;
       if (copy) adoptCopy(file, copy, survey);
       else if (isTruncated || !holdOn(file, survey)) table.forget(file);

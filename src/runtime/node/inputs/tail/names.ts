@@ -24,6 +24,11 @@ export function rotatedFrom(path: string): string[] {
   return plain === path ? origins : [...origins, plain];
 }
 
+export function areOneLog(path: string, other: string): boolean {
+  const names = [path, ...rotatedFrom(path)];
+  return [other, ...rotatedFrom(other)].some((name) => names.includes(name));
+}
+
 /** A path or a glob from the config, made absolute. */
 export interface PathPattern {
   text: string;

@@ -35,6 +35,8 @@ export interface Position extends Identity {
   /** Of the first byte not yet given out. In a gzip file it counts plain bytes, as the fingerprints do. */
   offset: number;
   head: Fingerprint;
+  /** By which to know a copy that was made while the file was shorter than `head`. */
+  firstLine: Fingerprint;
   /** The bytes before `offset`. */
   behind: Fingerprint;
   modifiedMs: number;
@@ -45,6 +47,10 @@ export interface Position extends Identity {
 
 export function fingerprint(bytes: Uint8Array): Fingerprint {
   return [bytes.length, createHash("sha256").update(bytes).digest("base64url").slice(0, 22)];
+}
+
+export function printsOf(head: Uint8Array): Pick<Position, "head" | "firstLine"> {
+  return { head: fingerprint(head), firstLine: fingerprint(head.subarray(0, head.indexOf(0x0a) + 1 || head.length)) };
 }
 
 export function beginsWith(bytes: Uint8Array, [length, digest]: Fingerprint): boolean {

@@ -1,3 +1,4 @@
+import { codeOf } from "../../system-error.ts";
 import type { Flaw } from "../input.ts";
 import { inodeKey, listFolder, type Sighting, sight } from "./disk.ts";
 import type { FileTable } from "./file-table.ts";
@@ -59,7 +60,8 @@ export function createSurvey(
       try {
         step();
       } catch (error) {
-        survey.obscured.add(home);
+        // A file may stay closed to us for good, and its successors must not wait for it.
+        if (codeOf(error) !== "EACCES") survey.obscured.add(home);
         fail(home, error);
       }
     },
