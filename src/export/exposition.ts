@@ -1,9 +1,9 @@
 import Registry, { type RegistryValue } from "prom-client/lib/registry.js";
 import { numberAt } from "../metrics/aggregators/aggregator.ts";
 import type { FamilySpec } from "../metrics/manifest.ts";
-import { seriesLabels } from "../metrics/series-key.ts";
 import type { FamilyView } from "../metrics/view.ts";
 import { type Column, columnsOf } from "./columns.ts";
+import { createSampler } from "./registry-values.ts";
 
 export const TEXT_CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
@@ -57,24 +57,15 @@ export async function* renderFamilies(views: Views, layoutOf: (spec: FamilySpec)
 }
 
 function* piecesOf({ spec, keys, values, created }: FamilyView, layout: Layout): Generator<RegistryValue[]> {
-  // Left to itself, the registry makes and caches a new empty object for every sample.
-  const none = {};
-  const columns = layout.columns.map(({ name, label, index }) => ({
-    name,
-    index,
-    sharedLabels: label ? Object.fromEntries([label]) : none,
-  }));
   const width = values.length / keys.length;
+  const { columns } = layout;
+  const createdColumn = layout.created === undefined ? undefined : { name: layout.created };
+  const samplerFor = createSampler(spec.labelNames);
   let piece: RegistryValue[] = [];
-  for (const [row, key] of keys.entries()) {
-    const labels: Record<string, string> = {};
-    for (const [name, value] of seriesLabels(spec.labelNames, key)) labels[name] = value;
-    for (const { name, index, sharedLabels } of columns) {
-      piece.push({ metricName: name, labels, sharedLabels, value: numberAt(values, row * width + index) });
-    }
-    if (layout.created) {
-      piece.push({ metricName: layout.created, labels, sharedLabels: none, value: numberAt(created, row) / 1000 });
-    }
+  for (let row = 0; row < keys.length; row++) {
+    const sample = samplerFor(keys[row] as string);
+    for (const column of columns) piece.push(sample(column, numberAt(values, row * width + column.index)));
+    if (createdColumn) piece.push(sample(createdColumn, numberAt(created, row) / 1000));
     if (piece.length < SAMPLES_PER_PIECE) continue;
     yield piece;
     piece = [];
