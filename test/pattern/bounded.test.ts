@@ -28,6 +28,10 @@ describe("lines that hang a plain backtracker get their true result", () => {
   });
 });
 
+it.each([1000, 2600, 30_000])("a pattern of %i optional parts matches", (count) => {
+  expect(grok(`^${"a?b".repeat(count)}`).match("b".repeat(count), createBudget())).toEqual([]);
+});
+
 describe("hostile lines", () => {
   it.each(hostileCases)("$name ends, at any length", ({ pattern, line, replaces }) => {
     const compiled = replaces ? compileLocator(pattern, { syntax: "oniguruma" }) : grok(pattern);

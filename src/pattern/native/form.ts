@@ -5,7 +5,7 @@ import { type Plan, piecesOf, planFor, withSingleRounds } from "./plan.ts";
 import { isExpressible, SourceWriter } from "./source.ts";
 
 /** Larger trees take the runtime too long to compile. */
-const MAX_NATIVE_SIZE = 20_000;
+const MAX_NATIVE_SIZE = 8_000;
 
 const LONG_TEXT = " ".repeat(1024);
 
@@ -67,6 +67,16 @@ export class NativeForm {
   }
 }
 
+function formOf(plan: Plan, slots: readonly number[][]): NativeForm | null {
+  try {
+    return new NativeForm(plan, slots);
+  } catch (error) {
+    // V8 reports a RegExp that is too big for its compiler as a syntax error. The other routes still apply.
+    if (error instanceof SyntaxError) return null;
+    throw error;
+  }
+}
+
 /** Gives the form for plain text of a length, if there is one. Lengths share a form in classes: 256, 1024, 4096… */
 export function createNativeForms(root: Node, slots: readonly number[][]): (length: number) => NativeForm | null {
   if (root.size > MAX_NATIVE_SIZE) return () => null;
@@ -79,7 +89,7 @@ export function createNativeForms(root: Node, slots: readonly number[][]): (leng
     let form = forms[rank];
     if (form === undefined) {
       const plan = planFor(pieces, 256 * 4 ** rank);
-      form = plan ? new NativeForm(plan, slots) : null;
+      form = plan ? formOf(plan, slots) : null;
       forms[rank] = form;
     }
     return form;
