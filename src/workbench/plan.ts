@@ -6,7 +6,7 @@ import type { Hunk, MetricChange, Plan } from "./schemas/pipelines.ts";
 import { clip } from "./text.ts";
 
 /** Finding a diff takes time in the square of its length. Past this, the whole text counts as replaced. */
-const MOST_EDITS = 2000;
+const MOST_EDITS = 1000;
 const MOST_DIFF_CHARACTERS = 500_000;
 
 const userFamilies = (config: Config | null): FamilySpec[] =>

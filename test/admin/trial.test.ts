@@ -144,6 +144,15 @@ describe("POST /test", () => {
     expect([reply.failedTests.length, reply.counts.matched]).toEqual([1, 1]);
   });
 
+  it("soon stops trying patterns that run out of steps", async () => {
+    const rules = [..."bcdefghijk"].map(
+      (end) => `  - { type: counter, name: ${end}, match: '^(a*)(a*)(a*)\\1\\2\\3[b-${end}]$' }`,
+    );
+    const { lines, truncated } = await tryOut(`metrics:\n${rules.join("\n")}`, `${"a".repeat(3000)}bb\n`.repeat(1000));
+    expect([truncated, lines[0].errors[0].reason]).toEqual([true, expect.stringContaining("out of steps")]);
+    expect(lines.length).toBeLessThan(30);
+  });
+
   it("stops at its limits and says so", async () => {
     const many = await tryOut(COUNTER, "login a\n".repeat(6000));
     expect([many.lines.length, many.truncated]).toEqual([5000, true]);

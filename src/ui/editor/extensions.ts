@@ -30,6 +30,27 @@ const embeddedColours = ViewPlugin.define(
   { decorations: ({ marks }) => marks },
 );
 
+/** Left to type over a selection itself, Chromium carries its look over in style attributes, which the policy forbids. */
+const typeOverSelection = EditorView.domEventHandlers({
+  beforeinput(event, view) {
+    const range = getSelection()?.rangeCount ? getSelection()?.getRangeAt(0) : undefined;
+    if (event.inputType !== "insertText" || event.data === null || !range || range.collapsed) return false;
+    const from = view.posAtDOM(range.startContainer, range.startOffset);
+    const to = view.posAtDOM(range.endContainer, range.endOffset);
+    // Only the lines in sight are in the page, and the selection may reach beyond them.
+    const { main } = view.state.selection;
+    const replaced = main.from <= from && to <= main.to ? main : { from, to };
+    const insert = view.state.toText(event.data);
+    view.dispatch({
+      changes: { from: replaced.from, to: replaced.to, insert },
+      selection: { anchor: replaced.from + insert.length },
+      scrollIntoView: true,
+      userEvent: "input.type",
+    });
+    return true;
+  },
+});
+
 export function editorExtensions(vocabulary: () => Vocabulary): Extension {
   const source: CompletionSource = ({ state, pos, explicit }) => {
     const before = state.sliceDoc(0, pos);
@@ -50,6 +71,7 @@ export function editorExtensions(vocabulary: () => Vocabulary): Extension {
     yaml(),
     syntaxHighlighting(colours),
     embeddedColours,
+    typeOverSelection,
     autocompletion({ override: [source], icons: false }),
     // Otherwise Tab leaves the editor, so that the keyboard is never trapped.
     keymap.of([{ key: "Tab", run: acceptCompletion }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),

@@ -5,6 +5,8 @@ import { sentence } from "../format.ts";
 import { useAction } from "../hooks.ts";
 import { Notice } from "../parts/states.tsx";
 
+const LEAST_PASTED = 40;
+
 /** Samples as text to try. One that spans lines is wrapped as an event, so that it stays one record. */
 export function sampleText(samples: SampleList["samples"]): string {
   const lines = samples.map(({ text }) => (text.includes("\n") ? JSON.stringify({ message: text }) : text));
@@ -47,8 +49,11 @@ export function SampleInput({ pipeline, input, onInput, onSuggest }: SampleInput
         spellcheck={false}
         autocapitalize="off"
         value={input}
-        onInput={(event) => onInput(event.currentTarget.value)}
-        onPaste={({ currentTarget }) => setTimeout(() => currentTarget.scrollTo({ left: 0 }))}
+        onInput={({ currentTarget: box }) => {
+          // After a paste, the lines' beginnings say more than the end of the last one.
+          if (box.value.length > input.length + LEAST_PASTED) requestAnimationFrame(() => box.scrollTo({ left: 0 }));
+          onInput(box.value);
+        }}
       />
     </section>
   );

@@ -89,9 +89,22 @@ function Bench({ pipeline, first, onChange }: Props & { first: Draft }): VNode {
     <div class="bench">
       <section class="card rules">
         <header>
-          <h1>
-            Rules {isChanged ? <Badge tone="warn">Unsaved</Badge> : <Badge tone="plain">Version {base.version}</Badge>}
-          </h1>
+          <div class="buttons">
+            <h1>
+              Rules{" "}
+              {isChanged ? <Badge tone="warn">Unsaved</Badge> : <Badge tone="plain">Version {base.version}</Badge>}
+            </h1>{" "}
+            {isChanged && (
+              <button
+                type="button"
+                class="small"
+                title="Ctrl+Z in the editor brings your changes back"
+                onClick={() => onText(base.text)}
+              >
+                Discard
+              </button>
+            )}
+          </div>
           <div class="buttons">
             <button type="button" onClick={() => setDialog("metric")}>
               Add a metric
@@ -99,15 +112,6 @@ function Bench({ pipeline, first, onChange }: Props & { first: Draft }): VNode {
             <button type="button" onClick={() => setDialog("aliases")}>
               Aliases
             </button>
-            {isChanged && (
-              <button
-                type="button"
-                title="Ctrl+Z in the editor brings your changes back"
-                onClick={() => onText(base.text)}
-              >
-                Discard
-              </button>
-            )}
             <button type="button" class="primary" disabled={!isChanged} onClick={() => setDialog("save")}>
               Review and save
             </button>

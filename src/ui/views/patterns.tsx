@@ -90,7 +90,7 @@ async function aliasesOf(pipeline: string | undefined): Promise<Record<string, s
 
 export function PatternsView({ pipeline }: { pipeline: string | undefined }): VNode {
   const [search, setSearch] = useState("");
-  const [chosen, choose] = useState("COMBINEDAPACHELOG");
+  const [chosen, choose] = useState("");
   const found = useQuery(() => api.patterns(search), [search], { delayMs: 150 });
   const aliases = useQuery(() => aliasesOf(pipeline), [pipeline]).value ?? {};
   if (!found.value) return <Pending query={found} />;

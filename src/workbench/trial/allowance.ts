@@ -1,9 +1,9 @@
 /** A match may take steps in proportion to its text, so work is counted in characters read. */
-const CHARACTERS_READ = 16_000_000;
+const CHARACTERS_READ = 8_000_000;
 const OVERHEAD_PER_READ = 64;
 const REPLY_CHARACTERS = 2_000_000;
 /** Each compiles several forms of a pattern. */
-const EXPLANATIONS = 160;
+const EXPLANATIONS = 120;
 
 /** What one trial may still spend, beside the step budget that all its matches share. */
 export class Allowance {

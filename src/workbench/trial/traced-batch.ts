@@ -3,6 +3,7 @@ import type { JsonValue } from "../../json/value.ts";
 import type { FamilyBuilder } from "../../metrics/family-builder.ts";
 import type { FamilySpec } from "../../metrics/manifest.ts";
 import { Batch } from "../../rules/batch.ts";
+import { causeOf } from "../../rules/failure.ts";
 import type { MetricRule } from "../../rules/metric-rule.ts";
 import type { Program } from "../../rules/program.ts";
 import type { RenderFailure } from "../../template/types.ts";
@@ -19,6 +20,9 @@ const LONGEST_LINE = 8192;
 const MOST_PER_LINE = 50;
 /** Each number of a series counts as this many characters read, which bounds the memory of the totals. */
 const COST_PER_NUMBER = 8;
+
+/** A match that runs out of steps has taken many times the steps of an ordinary one. */
+const READS_PER_GIVING_UP = 16;
 
 const blank = (line: string, status: LineResult["status"]): LineResult => ({
   line: clip(line, LONGEST_LINE),
@@ -101,6 +105,7 @@ export class TracedBatch extends Batch {
     const { errors } = this.#result;
     this.#involved.add(rule);
     this.#result.status = "failed";
+    if (causeOf(failure) === "out_of_steps") this.#allowance.read(this.#program.scope.line, READS_PER_GIVING_UP);
     if (errors.length < MOST_PER_LINE) errors.push({ metric: rule.config.name, reason: clip(failure.message, 500) });
   }
 
