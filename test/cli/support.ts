@@ -8,7 +8,7 @@ import { CLI, ROOT, scratchFile, scratchFolder, startProcess, until } from "../s
 process.env.NODE_COMPILE_CACHE ??= `${ROOT}/node_modules/.cache/compiled`;
 
 export const COUNTER = `metrics:\n  - { type: counter, name: hits_total, help: Hits., match: '^hit \\d+$' }`;
-export const STREAM_RULES = "metrics:\n  - { name: seen, kind: counter, pattern: '^(?P<line>.*)$' }";
+export const STREAM_RULES = "metrics:\n  - { name: seen, kind: counter, pattern: '(?s)^(?P<line>.*)$' }";
 
 /** A grok_exporter file. */
 export const grokConfig = (input, rest = COUNTER) =>

@@ -297,6 +297,6 @@ test("any run of writes, rotations and kills gives each line once, in order", as
       await rig.kill();
       expect(rig.lines).toEqual(numbered(0, written));
     }),
-    { seed: Number(process.env.SEED ?? 9), numRuns: Number(process.env.RUNS ?? 100) },
+    { seed: 9, numRuns: 100 },
   );
 });
