@@ -8,6 +8,7 @@ const MOST_FIELDS = 200;
 export function outlineOf({ config, manifest, program }: Engine): Outline {
   return {
     dialect: config.dialect,
+    hasPaths: [...config.parsers, ...config.metrics].some(({ paths }) => paths.length > 0),
     metrics: manifest.families.filter((spec) => !spec.own).map(({ name, type }) => ({ name, type })),
     parsers: [...program().parsers.values()]
       .slice(0, MOST_PARSERS)

@@ -149,6 +149,15 @@ it("marks mistakes in place, completes, and explains a miss", async () => {
   expect(await page.locator(".cm-lintRange-error").count()).toBe(0);
 });
 
+it("asks which file the sample is from when a rule has a path", async () => {
+  await server.client.on("files").setRules(`${LOGINS}    path: /var/log/*.log\n`);
+  const { page, see } = await open("rules/files");
+  await page.getByLabel("Sample lines").fill("login ann");
+  await see("takes only lines from the files /var/log/*.log");
+  await page.getByLabel("From the file").fill("/var/log/auth.log");
+  await see("1 of 1 line matched");
+});
+
 it("types over a selection that is longer than the screen", async () => {
   await server.client.on("long").setRules(LOGINS + "# filler\n".repeat(2000));
   const { page, editor, press, see } = await open("rules/long", { refusals: [422] });

@@ -1,4 +1,4 @@
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import type { SampleList } from "../../workbench/schemas/watch.ts";
 import { api } from "../api.ts";
 import { sentence } from "../format.ts";
@@ -18,9 +18,10 @@ interface SampleInputProps {
   input: string;
   onInput(text: string): void;
   onSuggest(): void;
+  children: ComponentChildren;
 }
 
-export function SampleInput({ pipeline, input, onInput, onSuggest }: SampleInputProps): VNode {
+export function SampleInput({ pipeline, input, onInput, onSuggest, children }: SampleInputProps): VNode {
   const { busy, error, run } = useAction();
   async function takeRecent(): Promise<void> {
     const { enabled, samples } = await api.samples(pipeline);
@@ -55,6 +56,7 @@ export function SampleInput({ pipeline, input, onInput, onSuggest }: SampleInput
           onInput(box.value);
         }}
       />
+      {children}
     </section>
   );
 }

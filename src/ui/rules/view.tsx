@@ -6,6 +6,7 @@ import { ApiError, api } from "../api.ts";
 import type { Vocabulary } from "../editor/completion.ts";
 import { Editor, type Finding } from "../editor/editor.tsx";
 import { type Query, useListener, useQuery, useRemembered } from "../hooks.ts";
+import { TextField } from "../parts/fields.tsx";
 import { Badge, Pending } from "../parts/states.tsx";
 import { AliasDialog } from "./alias-dialog.tsx";
 import { readAliases } from "./aliases.ts";
@@ -53,17 +54,18 @@ function useVocabulary(text: string, trial: Trial | undefined): Vocabulary {
 function Bench({ pipeline, first, onChange }: Props & { first: Draft }): VNode {
   const [draft, setDraft] = useState(first);
   const [input, setInput] = useRemembered(sampleKey(pipeline), "");
+  const [logfile, setLogfile] = useRemembered(`logfile ${pipeline}`, "");
   const [explained, setExplained] = useState("");
   const [dialog, setDialog] = useState<"metric" | "aliases" | "suggest" | "save">();
   const { base, text } = draft;
   const isChanged = text !== base.text;
 
   async function tryOut(): Promise<Trial> {
-    const result = await api.test({ config: text, input, explain: explained || undefined });
+    const result = await api.test({ config: text, input, logfile, explain: explained || undefined });
     if (!result.outline.metrics.some(({ name }) => name === explained)) setExplained("");
     return result;
   }
-  const trial = useQuery(tryOut, [text, input, explained], { delayMs: TYPING_PAUSE_MS });
+  const trial = useQuery(tryOut, [text, input, logfile, explained], { delayMs: TYPING_PAUSE_MS });
   const findings = useMemo(() => findingsOf(trial), [trial.value, trial.error, trial.loading]);
   const vocabulary = useVocabulary(text, trial.value);
 
@@ -119,7 +121,11 @@ function Bench({ pipeline, first, onChange }: Props & { first: Draft }): VNode {
         </header>
         <Editor text={text} findings={findings} vocabulary={vocabulary} onText={onText} />
       </section>
-      <SampleInput pipeline={pipeline} input={input} onInput={setInput} onSuggest={() => setDialog("suggest")} />
+      <SampleInput pipeline={pipeline} input={input} onInput={setInput} onSuggest={() => setDialog("suggest")}>
+        {(edit.outline?.hasPaths || logfile !== "") && (
+          <TextField label="From the file" placeholder="/var/log/app.log" code value={logfile} onValue={setLogfile} />
+        )}
+      </SampleInput>
       <Results trial={trial} explain={explained} onExplain={setExplained} />
       {dialog === "metric" && <MetricDialog {...edit} />}
       {dialog === "aliases" && <AliasDialog {...edit} />}

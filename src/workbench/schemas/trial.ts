@@ -69,6 +69,7 @@ export type LineResult = z.infer<typeof lineResult>;
 export const outline = z.lazy(() =>
   z.object({
     dialect: z.string(),
+    hasPaths: flag("Some rule takes lines only from certain files."),
     metrics: z.array(z.object({ name: z.string(), type: metricType() })),
     parsers: z.array(z.object({ name: z.string(), fields: z.array(z.string()) })),
   }),
