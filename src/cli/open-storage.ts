@@ -25,6 +25,8 @@ async function openFolder(data: string): Promise<ClosableStorage> {
 }
 
 async function openTable(table: string, create: boolean): Promise<ClosableStorage> {
+  // On Node 20 it warns about its future releases, but this one is bundled.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
   // The SDK takes a while to load, and most commands have no use for it.
   const { createDynamoClient, createDynamoStorage } = await import("../store/dynamodb/storage.ts");
   const { ensureTable } = await import("../store/dynamodb/setup.ts");
