@@ -163,3 +163,32 @@ test("shards show exactly what one fold does, through failures, restarts, new ru
   expect(seen.failures).toBeGreaterThan(20);
   expect(seen.capped).toBeGreaterThan(20);
 });
+
+// Too rare among random histories: series leave at two points of one step, and the cap is met in between.
+const hit = (...labels) => ({ lines: labels.map((pair) => `hit ${pair} 1`) });
+const drop = (a) => ({ lines: [`drop ${a} 1 1`] });
+const SCRAPE = { action: "scrape" };
+const NEWCOMERS = hit("z 1", "z 2", "z 3", "z 4");
+
+test.each([
+  [
+    "expire",
+    [
+      hit("x 1"),
+      { wait: 1000 },
+      hit("y 1", "y 2", "y 3"),
+      SCRAPE,
+      { wait: 1000 },
+      NEWCOMERS,
+      { wait: 1000 },
+      hit("w 1"),
+    ],
+  ],
+  ["are deleted", [hit("x 1", "y 1", "y 2", "y 3"), SCRAPE, drop("x"), NEWCOMERS, drop("y")]],
+])("places under a cap are freed just when their series %s", async (_name, events) => {
+  const seen = { capped: 0 };
+  const source = `{ shards: 2, metrics: [{ type: counter, name: hits_total, match: ${match("hit")}, ${LABELS},
+    max_series: 4, retention: 2s, delete_match: ${match("drop")}, delete_labels: { a: '{{.a}}' } }] }`;
+  await run(source, events, ["none"], seen);
+  expect(seen.capped).toBeGreaterThan(0);
+});

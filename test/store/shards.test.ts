@@ -92,6 +92,21 @@ test("a shard that has lost its data fails the scrape, and an import mends it", 
   expect((await read())[SERIES]).toBe(30);
 });
 
+test("a pipeline whose shards are down can be deleted and made again", async () => {
+  const { world, cluster, commit, read } = await setUp();
+  await commit(hits(30));
+  await read();
+  world.down = () => true;
+  await commit(hits(30));
+  await cluster.store.activate(emptyManifest(2));
+  await cluster.store.activate(rules(1, 3).manifest);
+  await commit(["hit ann"]);
+  expect((await read())[SERIES]).toBe(1);
+  world.down = () => false;
+  await feedAll(cluster.store);
+  expect(cluster.shards.size).toBe(0);
+});
+
 test("series that are deleted or expire in bulk never travel to the head", async () => {
   const { world, commit, read } = await setUp({ keys: "retention: 1m" });
   for (const remove of [() => commit(["forget"]), () => (world.now += 120_000)]) {

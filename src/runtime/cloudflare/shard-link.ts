@@ -1,5 +1,6 @@
+import { type Pinned, pinned } from "../../store/shards/pinned.ts";
 import type { Connect } from "../../store/shards/shard-set.ts";
-import { receivePages } from "./cursor.ts";
+import { type Pages, receivePages } from "./cursor.ts";
 import type { Env } from "./env.ts";
 import type { SeriesShard } from "./series-shard.ts";
 
@@ -18,14 +19,21 @@ async function inTime<Result>(call: Promise<Result>): Promise<Result> {
   }
 }
 
+async function pagesInTime<Item>(call: Promise<Pages<Item>>): Promise<Pinned<Item>> {
+  const items = receivePages(await inTime(call));
+  // Not awaited: it would wait behind the page that never came.
+  const release = (): void => void items.return().catch(console.error);
+  return pinned({ [Symbol.asyncIterator]: () => ({ next: () => inTime(items.next()) }) }, release);
+}
+
 export function connectToShards(env: Env): Connect {
   return (set, shard) => {
     const object = env.SHARDS.getByName(`${set}/${shard}`) as unknown as SeriesShard;
     return {
       survey: (revision, question) => inTime(object.survey(revision, question)),
       apply: (revision, patch) => inTime(object.applyPatch(revision, patch)),
-      view: async (revision, specs, at) => receivePages(await inTime(object.view(revision, specs, at))),
-      records: async (revision) => receivePages(await inTime(object.records(revision))),
+      view: (revision, specs, at) => pagesInTime(object.view(revision, specs, at)),
+      records: (revision) => pagesInTime(object.records(revision)),
       drop: () => inTime(object.drop()),
     };
   };

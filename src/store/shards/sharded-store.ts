@@ -1,5 +1,6 @@
 import type { Manifest } from "../../metrics/manifest.ts";
 import { own } from "../../metrics/own.ts";
+import { createState } from "../../metrics/state.ts";
 import { encodeCheckpoint } from "../checkpoint.ts";
 import { decodeDelta, encodeDelta } from "../codec.ts";
 import { hasTotals } from "../restore.ts";
@@ -99,6 +100,13 @@ export function createShardedStore(options: ShardedStoreOptions): ShardedStore {
     }
   }
 
+  /** Asks nothing of the shards, so that a pipeline with a broken one can be deleted and made again. */
+  async function abandonIfDeleted(): Promise<void> {
+    const manifest = ledger.manifest();
+    if (manifest.families.length > 0) return;
+    head.switchTo(undefined, () => ledger.saveCheckpoint({ ...createState(), manifest }, journal.position(), clock()));
+  }
+
   /** Within a turn, and with no await after it. */
   function hasAnyTotals(): boolean {
     if (shardsInUse() === 1) return hasTotals(ledger.state());
@@ -131,7 +139,9 @@ export function createShardedStore(options: ShardedStoreOptions): ShardedStore {
     notes: plain.notes,
     async activate(manifest) {
       await plain.activate(manifest);
-      if (isSharded()) wake();
+      if (!isSharded()) return;
+      wake();
+      if (manifest.families.length === 0) await inTurn(abandonIfDeleted);
     },
     read: () =>
       whenLevel(plain.read, async (at) => {
