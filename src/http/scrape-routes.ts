@@ -12,11 +12,9 @@ import { isRoute, splitPipelinePath } from "./pipeline-path.ts";
 export interface ScrapeOptions {
   /** Served beside `/metrics`, in place of the rules' `server.path`. */
   metricsPath?: string;
-  /** Leaves logtally's own metrics out. */
-  hideOwnMetrics?: boolean;
 }
 
-export function createScrapeRoutes(service: Service, { metricsPath, hideOwnMetrics }: ScrapeOptions = {}): Hono {
+export function createScrapeRoutes(service: Service, { metricsPath }: ScrapeOptions = {}): Hono {
   return new Hono().get("*", async (context, next) => {
     const { name, route } = splitPipelinePath(context.req.path);
     const pipeline = await service.registry.open(name);
@@ -28,8 +26,8 @@ export function createScrapeRoutes(service: Service, { metricsPath, hideOwnMetri
     const stored = await pipeline.store.read();
     const { dialect } = pipeline.engine.config;
     async function* views() {
-      for await (const view of stored) if (!hideOwnMetrics || !view.spec.own) yield view;
-      if (!hideOwnMetrics) yield* buildInfo(dialect);
+      yield* stored;
+      yield* buildInfo(dialect);
     }
     const { headers } = context.req.raw;
     const { openMetrics, contentType } = chooseFormat(headers.get("Accept"));

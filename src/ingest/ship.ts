@@ -5,7 +5,7 @@ import { createLineDecoder } from "./line-decoder.ts";
 import type { TextCursor } from "./text/cursor.ts";
 import { split } from "./text/split.ts";
 
-/** What `logtally ship` sends: one `{"logfile": …, "line": …}` a line. */
+/** What `logtally ship` sends: one `{"logfile": …, "line": …}` a line, or `{"rejected": reason}` for one it skipped. */
 export const SHIP_CONTENT_TYPE = "application/vnd.logtally.lines+json";
 
 /** JSON spells a control character with six characters. */
@@ -29,7 +29,9 @@ export async function readShipped(cursor: TextCursor, { settings, sink, emit }: 
       const record = parseObject(source);
       const line = member(record, "line");
       const logfile = member(record, "logfile");
-      if (typeof line !== "string") emit.unreadable('the record is not a JSON object with a string "line"', source);
+      if (member(record, "rejected") === "too_long") emit.tooLong("");
+      else if (typeof line !== "string")
+        emit.unreadable('the record is not a JSON object with a string "line"', source);
       else decodeLine(line, sink, typeof logfile === "string" && logfile !== "" ? logfile : undefined);
     },
   });

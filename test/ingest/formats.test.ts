@@ -195,3 +195,8 @@ describe("lines from local inputs", () => {
     expect(await decode(body, { type: SHIP_CONTENT_TYPE, ...settings })).toEqual(seen);
   });
 });
+
+test("a line that ship skipped is counted under its own reason", async () => {
+  const body = `{"rejected":"too_long"}\n${encodeShipLine("a")}`;
+  expect(await decode(body, { type: SHIP_CONTENT_TYPE })).toMatchObject({ lines: ["a"], rejected: ["too_long"] });
+});
