@@ -1,6 +1,5 @@
 import { Hono } from "hono";
 import { PatternError } from "../../pattern/index.ts";
-import { suggestPattern } from "../../suggest/index.ts";
 import { describePattern, searchPatterns } from "../../workbench/patterns.ts";
 import { expansionRequest, suggestionRequest } from "../../workbench/schemas/patterns.ts";
 import { errorResponse } from "../errors.ts";
@@ -23,6 +22,8 @@ export function createPatternRoutes(): Hono {
 
   routes.post("/suggest", async (context) => {
     const { input } = await readJsonBody(context.req.raw, suggestionRequest);
+    // Loading it compiles many Unicode expressions, which a cold start for ingest should not pay for.
+    const { suggestPattern } = await import("../../suggest/index.ts");
     return Response.json(suggestPattern([input]));
   });
 
