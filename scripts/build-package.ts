@@ -34,7 +34,7 @@ function notices(inputs: string[]): string {
 }
 
 /** Everything in the package but the Lambda bundle. All but libsql, which is a native module, is bundled. */
-export async function buildPackage(outdir: string): Promise<void> {
+export async function buildPackage(outdir: string, uiInputs: string[] = []): Promise<void> {
   const [node, worker] = await Promise.all([
     build({
       ...shared,
@@ -59,7 +59,7 @@ export async function buildPackage(outdir: string): Promise<void> {
   writeFileSync(join(outdir, "types/lambda.d.ts"), LAMBDA_TYPES);
   writeFileSync(
     join(outdir, "THIRD-PARTY-LICENSES.txt"),
-    notices(Object.keys({ ...node.metafile.inputs, ...worker.metafile.inputs })),
+    notices(Object.keys({ ...node.metafile.inputs, ...worker.metafile.inputs }).concat(uiInputs)),
   );
 
   // What `logtally init` writes.

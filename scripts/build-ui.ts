@@ -5,8 +5,9 @@ import { basename, dirname, join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
-export async function buildUi(root = resolve(import.meta.dirname, "..")): Promise<void> {
-  const { outputFiles } = await build({
+/** Gives the files that went into it. */
+export async function buildUi(root = resolve(import.meta.dirname, "..")): Promise<string[]> {
+  const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     entryPoints: [
       { in: "src/ui/main.tsx", out: "app" },
@@ -20,12 +21,13 @@ export async function buildUi(root = resolve(import.meta.dirname, "..")): Promis
     format: "esm",
     target: ["chrome123", "firefox120", "safari17.5"],
     write: false,
+    metafile: true,
     logLevel: "warning",
   });
   const digest = outputFiles.reduce((hash, { contents }) => hash.update(contents), createHash("sha256"));
   const head = `// Made by scripts/build-ui.ts.\nexport const digest: string = "${digest.digest("hex").slice(0, 16)}";\n`;
   const target = join(root, "src/ui/generated/assets.ts");
-  if (existsSync(target) && readFileSync(target, "utf8").startsWith(head)) return;
+  if (existsSync(target) && readFileSync(target, "utf8").startsWith(head)) return Object.keys(metafile.inputs);
 
   // Compressed, since a Worker scans its whole script at every cold start.
   const packed = outputFiles.map(({ path, contents }) => [basename(path), gzipSync(contents).toString("base64")]);
@@ -34,9 +36,12 @@ export async function buildUi(root = resolve(import.meta.dirname, "..")): Promis
   const temporary = `${target}.${randomUUID()}`;
   writeFileSync(temporary, `${head}export const gzipped = new Map<string, string>(${JSON.stringify(packed)});\n`);
   renameSync(temporary, target);
+  return Object.keys(metafile.inputs);
 }
 
 /** For Vitest's `globalSetup`. */
-export const setup = (): Promise<void> => buildUi();
+export async function setup(): Promise<void> {
+  await buildUi();
+}
 
 if (basename(process.argv[1] ?? "") === "build-ui.ts") await buildUi();

@@ -7,6 +7,6 @@ import { buildUi } from "./build-ui.ts";
 
 const dist = resolve(import.meta.dirname, "../dist");
 
-await buildUi();
+const uiInputs = await buildUi();
 rmSync(dist, { recursive: true, force: true });
-await Promise.all([buildPackage(dist), buildLambda(resolve(dist, "lambda"))]);
+await Promise.all([buildPackage(dist, uiInputs), buildLambda(resolve(dist, "lambda"))]);
