@@ -1,10 +1,13 @@
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { openFileDatabase } from "../../src/runtime/node/file-database.ts";
 import { createSqlStateStore } from "../../src/store/sql/state-store.ts";
 import { checkpointsIn, sweepFaults } from "../support/fault-sweep.ts";
 import { scratchFolder } from "../support/processes.ts";
 import { createCluster } from "../support/shards.ts";
+
+// Each test plays its history several hundred times.
+vi.setConfig({ testTimeout: 600_000 });
 
 test("a SQLite file keeps exact totals whichever call fails or loses its reply", async () => {
   const db = openFileDatabase(join(scratchFolder(), "faults.sqlite"));
