@@ -6,17 +6,17 @@ metrics:
   - type: counter
     name: app_events_total
     help: Events, by service and level.
-    conditions: { extra.level: "info|warn|error" }
+    conditions: { extra.level: 'info|warn|error' }
     labels:
-      service: "{{.extra.service.name}}"
-      level: "{{.extra.level}}"
+      service: '{{.extra.service.name}}'
+      level: '{{.extra.level}}'
     max_series: 1000
 
   - type: summary
     name: checkout_duration_seconds
     help: Time that a checkout took.
     conditions: ['{{eq .extra.event "checkout"}}']
-    value: "{{divide .extra.ms 1000}}"
+    value: '{{divide .extra.ms 1000}}'
     quantiles: { 0.5: 0.05, 0.99: 0.001 }
 
   - type: counter
@@ -25,7 +25,7 @@ metrics:
     match: '\b(?<code>E\d{4})\b'
     match_all: true
     labels:
-      code: "{{.code}}"
+      code: '{{.code}}'
 
 tests:
   - input:

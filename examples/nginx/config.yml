@@ -12,22 +12,22 @@ metrics:
     help: Requests, by method and status.
     from: access
     labels:
-      method: "{{.verb}}"
-      status: "{{.response}}"
+      method: '{{.verb}}'
+      status: '{{.response}}'
     max_series: 500 # scanners make methods up
 
   - type: counter
     name: http_response_bytes_total
     help: Bytes of response bodies.
     from: access
-    value: "{{or .bytes 0}}"
+    value: '{{or .bytes 0}}'
 
   - type: histogram
     name: http_request_duration_seconds
     help: Time from the first byte read to the last byte sent.
     from: access
-    conditions: ["{{.seconds}}"]
-    value: "{{.seconds}}"
+    conditions: ['{{.seconds}}']
+    value: '{{.seconds}}'
 
 tests:
   - name: a timed request

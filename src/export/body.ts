@@ -3,7 +3,7 @@ import { gzipSync } from "node:zlib";
 const BUFFERED_CHARACTERS = 1_000_000;
 
 export interface Body {
-  body: Uint8Array<ArrayBuffer> | ReadableStream<Uint8Array<ArrayBuffer>>;
+  body: Uint8Array<ArrayBuffer> | ReadableStream<Uint8Array>;
   gzipped: boolean;
 }
 
