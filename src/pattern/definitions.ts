@@ -6,13 +6,20 @@ export interface PatternFile {
   problems: { line: number; message: string }[];
 }
 
+/** Rules are validated and then compiled. With one library for both, their patterns are parsed once. */
+let latest: { own: Map<string, string>; library: PatternLibrary } | undefined;
+
 /** The built-in definitions, overridden by these. Of two with one name, the later wins. */
 export function createLibrary(definitions: Iterable<readonly [string, string]>): PatternLibrary {
   const own = new Map(definitions);
-  return {
+  if (latest?.own.size === own.size && [...latest.own].every(([name, text]) => own.get(name) === text))
+    return latest.library;
+  const library: PatternLibrary = {
     get: (name) => own.get(name) ?? builtinPatterns.get(name),
     names: () => [...new Set([...builtinPatterns.keys(), ...own.keys()])],
   };
+  latest = { own, library };
+  return library;
 }
 
 /** Reads lines of `NAME definition`. Spaces at the end of a line belong to the definition. */

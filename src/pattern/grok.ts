@@ -8,8 +8,14 @@ import { PatternError, type PatternLibrary, type PatternOptions } from "./types.
 const BUILT_IN = createLibrary([]);
 const MAX_DISPLAYED = 1_000_000;
 
-/** Parsed definitions by name and by the flags that they inherit. */
-const parsedByLibrary = new WeakMap<PatternLibrary, Map<string, Node>>();
+/** Bounds the memory of a library that outlives many edits of the rules. */
+const MAX_REMEMBERED_CHARACTERS = 50_000;
+
+/** Parsed definitions by name and by the flags that they inherit, and whole patterns by their source. */
+const parsedByLibrary = new WeakMap<
+  PatternLibrary,
+  { aliases: Map<string, Node>; patterns: Map<string, Parsed>; characters: number }
+>();
 
 function definitionOf(name: string, library: PatternLibrary, chain: readonly string[]): string {
   if (chain.includes(name)) {
@@ -28,24 +34,33 @@ function definitionOf(name: string, library: PatternLibrary, chain: readonly str
 /** Parses a pattern in any syntax. An alias becomes the tree of its definition. */
 export function parsePattern(source: string, { syntax, library = BUILT_IN }: PatternOptions): Parsed {
   if (syntax !== "grok") return parse(source, { re2: syntax === "re2", flags: NO_FLAGS, depth: 0 });
-  const parsed = parsedByLibrary.get(library) ?? new Map<string, Node>();
+  const parsed = parsedByLibrary.get(library) ?? {
+    aliases: new Map<string, Node>(),
+    patterns: new Map<string, Parsed>(),
+    characters: 0,
+  };
   parsedByLibrary.set(library, parsed);
+  const known = parsed.patterns.get(source);
+  if (known) return known;
   const chain: string[] = [];
 
   function alias(name: string, flags: Flags, depth: number): Node {
     const key = flags === NO_FLAGS ? name : `${name} ${Object.values(flags)}`;
-    let node = parsed.get(key);
+    let node = parsed.aliases.get(key);
     if (!node) {
       const definition = definitionOf(name, library, chain);
       chain.push(name);
       node = parse(definition, { re2: false, flags, depth, definitionOf: name, alias }).root;
       chain.pop();
-      parsed.set(key, node);
+      parsed.aliases.set(key, node);
     }
     return node;
   }
 
-  return parse(source, { re2: false, flags: NO_FLAGS, depth: 0, alias });
+  const pattern = parse(source, { re2: false, flags: NO_FLAGS, depth: 0, alias });
+  parsed.characters += source.length;
+  if (parsed.characters <= MAX_REMEMBERED_CHARACTERS) parsed.patterns.set(source, pattern);
+  return pattern;
 }
 
 /** A grok pattern as one regular expression, for display. Throws `PatternError` where compiling would. */

@@ -1,7 +1,8 @@
 import { compileProgram, type Program } from "./backtrack/program.ts";
 import { findAll, findFirst } from "./backtrack/search.ts";
 import { type Bound, numbersOf } from "./bind.ts";
-import { createNativeForms, type NativeForm } from "./native/form.ts";
+import { createNativeForms, MAX_NATIVE_SIZE, type NativeForm } from "./native/form.ts";
+import { createStandInRoute } from "./native/stand-ins.ts";
 import { Automaton } from "./reject/automaton.ts";
 import { requirementsOf, strongestFirst } from "./reject/literals.ts";
 import { isPlain } from "./symbols.ts";
@@ -22,6 +23,7 @@ export class Routes {
   /** By slot: the groups that have the field's name. */
   private readonly slots: number[][];
   private readonly formFor: (length: number) => NativeForm | null;
+  private standInRoute: ((text: string) => Captures | null | undefined) | undefined = undefined;
   private literals: string[] | undefined = undefined;
   private forward: Automaton | undefined = undefined;
   private backward: Automaton | undefined = undefined;
@@ -45,7 +47,8 @@ export class Routes {
   matchAll(text: string, budget: StepBudget, skipsTouchingEmpty: boolean): Captures[] | OutOfSteps {
     const first = this.bound.root.shortest > 0 ? this.shortcut(text) : undefined;
     if (first === null) return [];
-    if (first && this.rejects(text, (this.nativeForm(text) as NativeForm).end)) return [first];
+    const form = this.nativeForm(text);
+    if (first && form && this.rejects(text, form.end)) return [first];
     this.program ??= compileProgram(this.bound);
     const { program, collect } = this;
     const starts = text.length >= MIN_START_SEARCH ? this.startsIn(text) : undefined;
@@ -58,7 +61,7 @@ export class Routes {
     if (expectsMiss && this.lacksLiteral(text)) return null;
     const rejectsFirst = expectsMiss && !this.formFor(text.length)?.exact;
     if (rejectsFirst && this.rejects(text)) return null;
-    const found = this.nativeForm(text)?.match(text, 0);
+    const found = isPlain(text) ? this.formFor(text.length)?.match(text, 0) : this.throughStandIns(text);
     if (found !== undefined) return found;
     return (!expectsMiss && this.lacksLiteral(text)) || (!rejectsFirst && this.rejects(text)) ? null : undefined;
   }
@@ -73,6 +76,12 @@ export class Routes {
 
   nativeForm(text: string): NativeForm | null {
     return isPlain(text) ? this.formFor(text.length) : null;
+  }
+
+  throughStandIns(text: string): Captures | null | undefined {
+    if (this.bound.root.size > MAX_NATIVE_SIZE || text.includes("\n")) return undefined;
+    this.standInRoute ??= createStandInRoute(this.bound.root, this.slots);
+    return this.standInRoute(text);
   }
 
   lacksLiteral(text: string): boolean {

@@ -80,6 +80,13 @@ export const referringPattern = fc
 const line = (alphabet, maxLength) => joined(fc.constantFrom(...alphabet), "", 0, maxLength);
 const FIELDS_LINE = joined(fc.constantFrom("a ", "ab ", "1 ", "1,", "a,", "b", "a", "1", " "), "", 6, 16);
 export const lines = fc.array(
-  fc.oneof(line("aab", 6), line("aabbc11  ,A", 16), FIELDS_LINE, FIELDS_LINE, line("aab1 ,AéÉ🙂\n", 10)),
+  fc.oneof(
+    line("aab", 6),
+    line("aabbc11  ,A", 16),
+    FIELDS_LINE,
+    FIELDS_LINE,
+    line("aab1 ,AéÉ🙂\n", 10),
+    line("ab1  ,,éÉ東🙂٤\u00a0", 12),
+  ),
   { minLength: 12, maxLength: 12 },
 );

@@ -78,6 +78,8 @@ export function createChecker({ source, options, oracle, groups, seen }) {
     const form = routes.nativeForm(text);
     const native = form?.match(text, 0);
     if (native !== undefined) same(form.exact ? "native" : "committed", native);
+    const stoodIn = form ? undefined : routes.throughStandIns(text);
+    if (stoodIn !== undefined) same("stand-ins", stoodIn);
     same("starts", routes.backtrack(text, createBudget(), routes.startsIn(text)));
     if (routes.lacksLiteral(text)) same("literals", null);
     if (routes.rejects(text)) same("automaton", null);

@@ -23,7 +23,7 @@ async function forEachPattern(patterns, count, check) {
 describe("every route agrees with Oniguruma", () => {
   const always = ["match", "miss", "backtracker", "starts", "automaton", "literals", "prefilter"];
   it.each([
-    ["any pattern", anyPattern, 600, [...always, "native"]],
+    ["any pattern", anyPattern, 600, [...always, "native", "stand-ins"]],
     ["fields and separators", rulePattern, 200, [...always, "committed"]],
     ["back-references and conditions", referringPattern, 150, always],
   ])("%s", async (_, patterns, count, routes) => {

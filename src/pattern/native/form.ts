@@ -5,7 +5,7 @@ import { type Plan, piecesOf, planFor, withSingleRounds } from "./plan.ts";
 import { isExpressible, SourceWriter } from "./source.ts";
 
 /** Larger trees take the runtime too long to compile. */
-const MAX_NATIVE_SIZE = 8_000;
+export const MAX_NATIVE_SIZE = 8_000;
 
 const LONG_TEXT = " ".repeat(1024);
 

@@ -71,6 +71,14 @@ function setSource({ set: { only, may, source } }: NodeOf<"set">): string {
   return known;
 }
 
+/** JavaScript's own \b will do unless stand-ins count as word characters. */
+function boundarySource({ word, negated }: NodeOf<"boundary">): string {
+  if ((word.may & ASCII_MASK) === WORD_MASK) return negated ? "\\B" : "\\b";
+  const set = classOf(word.may);
+  const [afterWord, afterOther] = negated ? ["=", "!"] : ["!", "="];
+  return `(?:(?<=${set})(?${afterWord}${set})|(?<!${set})(?${afterOther}${set}))`;
+}
+
 function quantifier({ min, max, lazy }: NodeOf<"repeat">): string {
   const unbounded = min === 0 ? "*" : min === 1 ? "+" : `{${min},}`;
   return (max === Infinity ? unbounded : `{${min},${max}}`) + (lazy ? "?" : "");
@@ -112,7 +120,7 @@ export class SourceWriter {
       case "look":
         return `(?${node.behind ? "<" : ""}${node.negated ? "!" : "="}${this.write(node.body)})`;
       case "boundary":
-        return node.negated ? "\\B" : "\\b";
+        return boundarySource(node);
       case "anchor":
         return node.anchor.endsWith("End") ? "$" : "^";
       default:

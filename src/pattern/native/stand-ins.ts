@@ -1,0 +1,102 @@
+import { ASCII_MASK, type CharSet, has, WIDE, WIDE_MASK } from "../char-set.ts";
+import * as tree from "../tree.ts";
+import type { Captures } from "../types.ts";
+import { createNativeForms } from "./form.ts";
+
+/** A letter and a symbol. To most patterns, nearly every other character is just like one of them. */
+const USUAL_MODELS = [0xe9, 0x2192];
+/** The stand-ins are the control characters from 1 to this. */
+const MOST_MODELS = 6;
+const MAX_LENGTH = 16_384;
+const MOST_REMEMBERED = 4096;
+
+const RESERVED = `\\x01-\\x0${MOST_MODELS}`;
+const HAS_STAND_IN = new RegExp(`[${RESERVED}]`);
+const UNFIT = new RegExp(`[${RESERVED}\\n]`);
+const WIDE_CHARACTER = /[^\0-\x7f]/gu;
+
+/** The sets that tell some characters beyond ASCII from others. */
+function tellingSets(node: tree.Node, found = new Map<string, CharSet>()): Map<string, CharSet> {
+  const set = node.kind === "set" ? node.set : node.kind === "boundary" ? node.word : undefined;
+  if (set && (set.may ^ set.must) & WIDE_MASK) found.set(set.source, set);
+  for (const child of tree.childrenOf(node)) tellingSets(child, found);
+  return found;
+}
+
+/** The same tree for ASCII text in which each stand-in means its model. */
+function withStandIns(root: tree.Node, models: number[]): tree.Node {
+  const inUse = (2n << BigInt(models.length)) - 2n;
+  function narrow(set: CharSet): CharSet {
+    if ((set.may & (WIDE_MASK | inUse)) === 0n) return set;
+    let mask = set.may & ASCII_MASK & ~inUse;
+    for (const [index, model] of models.entries()) if (has(set, model)) mask |= 2n << BigInt(index);
+    return { may: mask, must: mask, source: `stand-ins ${mask}`, only: -1 };
+  }
+  function visit(node: tree.Node): tree.Node {
+    switch (node.kind) {
+      case "set":
+        return narrow(node.set) === node.set ? node : tree.oneOf(narrow(node.set));
+      case "boundary":
+        return tree.boundary(narrow(node.word), node.negated);
+      case "sequence":
+        return tree.sequence(node.items.map(visit));
+      case "choice":
+        return tree.choice(node.items.map(visit));
+      case "repeat":
+        return tree.repeat(visit(node.body), node);
+      case "atomic":
+        return tree.atomic(visit(node.body));
+      case "look":
+        return tree.look(visit(node.body), node.behind, node.negated);
+      case "capture":
+        return tree.capture(visit(node.body), node.index);
+      default:
+        return node;
+    }
+  }
+  return visit(root);
+}
+
+/**
+ * Runs text beyond ASCII natively. Each such character is swapped for a control character that the pattern is made
+ * to treat exactly as it would the original. The result is as `NativeForm.match` gives it.
+ */
+export function createStandInRoute(
+  root: tree.Node,
+  slots: readonly number[][],
+): (text: string) => Captures | null | undefined {
+  const sets = [...tellingSets(root).values()];
+  const named = sets.map(({ only }) => only).filter((code) => code >= WIDE);
+  const models = [...USUAL_MODELS, ...named].slice(0, MOST_MODELS);
+  const formFor = createNativeForms(withStandIns(root, models), slots);
+  const standIns = new Map<string, string>();
+
+  /** A character like no model becomes a newline, which no native form takes. */
+  function standIn(character: string): string {
+    let found = standIns.get(character);
+    if (found === undefined) {
+      const code = character.codePointAt(0) as number;
+      const index = models.findIndex((model) => sets.every((set) => has(set, model) === has(set, code)));
+      found = index < 0 ? "\n" : String.fromCharCode(1 + index);
+      if (standIns.size < MOST_REMEMBERED) standIns.set(character, found);
+    }
+    return found;
+  }
+
+  return (text) => {
+    if (text.length > MAX_LENGTH || UNFIT.test(text)) return undefined;
+    const swapped = text.replace(WIDE_CHARACTER, standIn);
+    const captures = swapped.includes("\n") ? undefined : formFor(swapped.length)?.match(swapped, 0);
+    if (!captures) return captures;
+    const restored = captures as (string | undefined)[];
+    for (const [slot, capture] of restored.entries()) {
+      if (capture === undefined || !HAS_STAND_IN.test(capture)) continue;
+      // Asking the RegExp for positions costs more than this, and a capture seldom stands twice in its line.
+      const start = swapped.indexOf(capture);
+      if (swapped.includes(capture, start + 1)) return undefined;
+      const end = start + capture.length;
+      restored[slot] = swapped.length === text.length ? text.slice(start, end) : [...text].slice(start, end).join("");
+    }
+    return restored;
+  };
+}
