@@ -9,6 +9,8 @@ const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 
 export default defineConfig({
   test: {
+    // Most tests wait on other processes, so no core need be left for the runner.
+    maxWorkers: "100%",
     globalSetup: "scripts/build-ui.ts",
     projects: [
       {

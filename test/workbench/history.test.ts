@@ -215,3 +215,17 @@ describe("history", () => {
     await fc.assert(property, { seed: 8, numRuns: 40 });
   });
 });
+
+it("samples a very large pipeline less often, and its rate stays right", async () => {
+  const test = await start(`max_series: 300000\n${hits()}`);
+  await test.minute(Array.from({ length: 200_000 }, (_, index) => `hit k${index} 0`).join("\n"));
+  let reads = 0;
+  const { read } = test.store;
+  test.store.read = () => {
+    reads++;
+    return read();
+  };
+  for (let minute = 0; minute < 4; minute++) await test.minute("hit new 60");
+  expect(reads).toBe(2);
+  expect((await test.trend(4)).total.rate).toEqual(expect.arrayContaining([1, 1, 1]));
+});

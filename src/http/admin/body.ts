@@ -1,6 +1,6 @@
 import { HTTPException } from "hono/http-exception";
 import type * as z from "zod/mini";
-import { joinParts } from "../../store/sql/database.ts";
+import { concat } from "../../bytes/concat.ts";
 
 const MOST_BYTES = 4 * 1024 * 1024;
 
@@ -14,7 +14,7 @@ export async function readAdminBody(request: Request): Promise<Uint8Array> {
       throw new HTTPException(413, { message: `the request is larger than ${MOST_BYTES} bytes` });
     chunks.push(chunk);
   }
-  return joinParts(chunks);
+  return concat(chunks);
 }
 
 /** Throws a 422 that names each field at fault. */

@@ -1,3 +1,4 @@
+import { concat } from "../../bytes/concat.ts";
 import { BatchError } from "../types.ts";
 
 /** Gives the next chunk, or `undefined` at the end. */
@@ -7,17 +8,6 @@ export type Pull<Chunk> = () => Promise<Chunk | undefined>;
 export const BLOCK_BYTES = 256 * 1024;
 
 const NO_BYTES: Uint8Array = new Uint8Array(0);
-
-export function concat(chunks: Uint8Array[]): Uint8Array {
-  if (chunks.length === 1) return chunks[0] as Uint8Array;
-  const whole = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  let at = 0;
-  for (const chunk of chunks) {
-    whole.set(chunk, at);
-    at += chunk.length;
-  }
-  return whole;
-}
 
 export function startsWith(bytes: Uint8Array, prefix: readonly number[]): boolean {
   return prefix.every((byte, index) => bytes[index] === byte);

@@ -1,4 +1,5 @@
-import { type ByteReader, concat, type Pull, startsWith } from "../bytes/reader.ts";
+import { concat } from "../../bytes/concat.ts";
+import { type ByteReader, type Pull, startsWith } from "../bytes/reader.ts";
 import { isPlainText, sniffUtf16 } from "../bytes/sniff.ts";
 import { BatchError } from "../types.ts";
 

@@ -1,4 +1,4 @@
-import { joinParts } from "../sql/database.ts";
+import { concat } from "../../bytes/concat.ts";
 import { mapLimited } from "./concurrency.ts";
 import type { Attributes, Change, Key } from "./items.ts";
 import type { Refusal } from "./requests.ts";
@@ -57,7 +57,7 @@ export function createPayloads(table: Table): Payloads {
   async function fetch(payload: Payload): Promise<Uint8Array | undefined> {
     if (payload.data) return payload.data;
     const parts = await mapLimited(partKeys(payload), async (key) => (await table.get(key))?.data as Uint8Array);
-    return parts.every(Boolean) ? joinParts(parts) : undefined;
+    return parts.every(Boolean) ? concat(parts) : undefined;
   }
 
   return {

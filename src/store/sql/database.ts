@@ -16,14 +16,3 @@ export function splitParts(record: Uint8Array): Uint8Array[] {
   const count = Math.ceil(record.length / BYTES_PER_PART);
   return Array.from({ length: count }, (_, part) => record.slice(part * BYTES_PER_PART, (part + 1) * BYTES_PER_PART));
 }
-
-export function joinParts(parts: Uint8Array[]): Uint8Array {
-  if (parts.length === 1) return parts[0] as Uint8Array;
-  const record = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    record.set(part, offset);
-    offset += part.length;
-  }
-  return record;
-}

@@ -1,5 +1,6 @@
+import { concat } from "../../bytes/concat.ts";
 import type { Note, NoteStore } from "../types.ts";
-import { joinParts, type SqlDatabase, splitParts } from "./database.ts";
+import { type SqlDatabase, splitParts } from "./database.ts";
 
 export function createSqlNoteStore(db: SqlDatabase, pipeline: string): NoteStore {
   function between(first: string, last: string): Note[] {
@@ -15,7 +16,7 @@ export function createSqlNoteStore(db: SqlDatabase, pipeline: string): NoteStore
       notes.set(key, note);
       note.parts.push(part);
     }
-    return Array.from(notes, ([key, { revision, parts }]) => ({ key, revision, value: joinParts(parts) }));
+    return Array.from(notes, ([key, { revision, parts }]) => ({ key, revision, value: concat(parts) }));
   }
 
   const remove = (key: string): unknown => db.query("DELETE FROM notes WHERE pipeline = ? AND key = ?", pipeline, key);

@@ -1,4 +1,5 @@
-import { joinParts, type SqlDatabase, splitParts } from "./database.ts";
+import { concat } from "../../bytes/concat.ts";
+import { type SqlDatabase, splitParts } from "./database.ts";
 
 const RECORDS_PER_PAGE = 32;
 
@@ -34,7 +35,7 @@ export function createRecordLog(db: SqlDatabase, pipeline: string, log: string):
       records.set(position, record);
       record.parts.push(part);
     }
-    return Array.from(records, ([position, { at, parts }]) => ({ position, at, data: joinParts(parts) }));
+    return Array.from(records, ([position, { at, parts }]) => ({ position, at, data: concat(parts) }));
   }
 
   return {

@@ -4,8 +4,11 @@ import { archive, clearHistory, readBaseline, replaceBaseline } from "./notes.ts
 import { intervalsOf, takeSample } from "./sample.ts";
 import { MINUTE_MS } from "./types.ts";
 
-/** A push target runs the jobs every few seconds, and one look a minute at an idle pipeline is enough. */
-const lookedAt = new WeakMap<NoteStore, number>();
+/** A sample reads every series, so a pipeline rests a minute between two for each so many. */
+const SERIES_PER_MINUTE = 200_000;
+
+/** The last minute that needs no sample. A push target runs the jobs every few seconds, even on an idle pipeline. */
+const restsThrough = new WeakMap<NoteStore, number>();
 
 /** Samples the totals once a minute, for as long as they move. Ingest does nothing for it. */
 export const historyJob: Job = async ({ store, manifest, now }) => {
@@ -17,13 +20,16 @@ export const historyJob: Job = async ({ store, manifest, now }) => {
     if (manifest.version > 0 && (await readBaseline(notes)).baseline) await clearHistory(notes);
     return undefined;
   }
-  if (lookedAt.get(notes) === minute) return next;
+  const resting = (restsThrough.get(notes) ?? -1) - minute;
+  // A long way off, it is a clock that has stepped back.
+  if (resting >= 0 && resting < 60) return next;
   const { baseline, revision } = await readBaseline(notes);
   if (baseline && baseline.minute >= minute) return next;
 
   const sample = await takeSample(store, manifest, baseline);
+  const rest = Math.floor(sample.series / SERIES_PER_MINUTE);
   if (baseline?.idle && !sample.moved) {
-    lookedAt.set(notes, minute);
+    restsThrough.set(notes, minute + rest);
     return undefined;
   }
   // `zero_start` reveals a total later, with no commit to wake the job.
@@ -33,5 +39,6 @@ export const historyJob: Job = async ({ store, manifest, now }) => {
   const intervals = intervalsOf(sample, baseline, minute - 1, minute);
   for (const interval of baseline?.intervals ?? []) await archive(notes, interval);
   await replaceBaseline(notes, { minute, idle, movedAt, marks: sample.marks, intervals }, revision);
+  restsThrough.set(notes, minute + rest);
   return idle ? undefined : next;
 };

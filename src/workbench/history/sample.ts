@@ -25,6 +25,8 @@ export interface Sample {
   moved: boolean;
   /** When the oldest series began, in minutes. */
   oldest: number;
+  /** How many were read. */
+  series: number;
 }
 
 /** Compares the totals with a baseline. `wanted` narrows the work to some metrics. */
@@ -47,8 +49,9 @@ export async function takeSample(
     meters.set(spec.key, [spec, create(spec, { ...shares, previous: baseline?.marks[spec.key] })]);
   }
 
-  const sample: Sample = { entries: {}, marks: {}, moved: false, oldest: Number.POSITIVE_INFINITY };
+  const sample: Sample = { entries: {}, marks: {}, moved: false, oldest: Number.POSITIVE_INFINITY, series: 0 };
   for await (const view of await store.read()) {
+    sample.series += view.keys.length;
     meters.get(view.spec.key)?.[1].add(view);
     if (view.spec.key === own.batches.key) sample.oldest = Math.floor((view.created[0] ?? 0) / MINUTE_MS);
   }
