@@ -1,5 +1,5 @@
-import { numberFrom, setMember } from "./parse.ts";
-import type { JsonObject, JsonValue } from "./value.ts";
+import { setMember } from "./parse.ts";
+import { type JsonObject, type JsonValue, numberFrom } from "./value.ts";
 
 const utf8 = new TextDecoder();
 

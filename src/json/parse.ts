@@ -1,4 +1,5 @@
-import { JsonNumber, type JsonObject, type JsonValue } from "./value.ts";
+import { learnShape, parseByShape } from "./known-shapes.ts";
+import { type JsonObject, type JsonValue, numberFrom } from "./value.ts";
 
 /** Numbers that may print differently than they were spelled. It also finds look-alikes inside strings. */
 const DOUBTFUL_NUMBER = /[:,[]\s*(-?\d+[.eE][\d.eE+-]+|-?\d{16,}|-0)(?=\s*[,}\]])/g;
@@ -7,19 +8,16 @@ const WALK_DEPTH = 32;
 
 /** Like `JSON.parse`, but numbers keep their spelling, and invalid text gives `undefined`. */
 export function parseJson(text: string): JsonValue | undefined {
-  let value: JsonValue;
+  let value = parseByShape(text);
+  if (value !== undefined) return value;
   try {
-    value = JSON.parse(text);
+    value = JSON.parse(text) as JsonValue;
   } catch {
     return undefined;
   }
   if (typeof value === "number") return numberFrom(text.trim());
+  learnShape(value, text);
   return mayHoldNumber(value, WALK_DEPTH) && losesSpelling(text) ? parseValidText(text) : value;
-}
-
-export function numberFrom(text: string): number | JsonNumber {
-  const value = Number(text);
-  return String(value) === text ? value : new JsonNumber(text);
 }
 
 /** Plain assignment would let the key `__proto__` replace the prototype. */

@@ -7,6 +7,11 @@ export class JsonNumber {
   }
 }
 
+export function numberFrom(text: string): number | JsonNumber {
+  const value = Number(text);
+  return String(value) === text ? value : new JsonNumber(text);
+}
+
 /** Parsed JSON. A plain `number` promises that `String(n)` is its source text. */
 export type JsonValue = string | number | boolean | null | JsonNumber | JsonValue[] | JsonObject;
 

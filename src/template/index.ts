@@ -1,9 +1,21 @@
 import { compileCondition, compileOutput } from "./program.ts";
 import { bindRoot, resolve } from "./root.ts";
-import { parse } from "./syntax/parser.ts";
+import { parse as parseAnew } from "./syntax/parser.ts";
 import type { Template, TemplateBinding, TemplateScope } from "./types.ts";
 
 export * from "./types.ts";
+
+const MOST_REMEMBERED = 256;
+const LONGEST_REMEMBERED = 256;
+const trees = new Map<string, ReturnType<typeof parseAnew>>();
+
+/** Rules repeat a few short templates, and each is read again for checking and for compiling. */
+function parse(source: string): ReturnType<typeof parseAnew> {
+  const tree = trees.get(source) ?? parseAnew(source);
+  if (trees.size === MOST_REMEMBERED) trees.clear();
+  if (source.length <= LONGEST_REMEMBERED) trees.set(source, tree);
+  return tree;
+}
 
 /** Throws `TemplateError`. */
 export function compileTemplate<Scope extends TemplateScope>(

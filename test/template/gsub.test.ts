@@ -27,8 +27,10 @@ test("a bad pattern from a line fails that line", () => {
 });
 
 test("says when it runs out of steps", () => {
-  const template = compile('{{gsub .a `^(a*)*(a*)*\\1\\2[^a!]` ""}}', ["a"]);
-  expect(failure(() => template.text(scopeOf({ a: `${"a".repeat(500)}!` }, 0))).message).toContain("ran out of steps");
+  const template = compile('{{gsub .a `^(a*)*(a*)*\\1\\2(a*)*\\3[bc]$` ""}}', ["a"]);
+  expect(failure(() => template.text(scopeOf({ a: `${"a".repeat(3000)}!b` }, 0))).message).toContain(
+    "ran out of steps",
+  );
 });
 
 test("output is bounded", () => {

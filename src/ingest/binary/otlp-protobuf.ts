@@ -1,6 +1,6 @@
 import type { PbfReader } from "pbf";
-import { numberFrom, setMember } from "../../json/parse.ts";
-import type { JsonObject, JsonValue } from "../../json/value.ts";
+import { setMember } from "../../json/parse.ts";
+import { type JsonObject, type JsonValue, numberFrom } from "../../json/value.ts";
 import { emitOtlpRecord } from "../envelopes/otlp.ts";
 import { BYTES, type Container, eachField, FIXED64, fieldEnd, readText, tag, VARINT } from "./protobuf.ts";
 

@@ -1,7 +1,7 @@
 import { isDeeperThan } from "../../json/depth.ts";
-import { numberFrom, setMember } from "../../json/parse.ts";
+import { setMember } from "../../json/parse.ts";
 import { stringifyJson } from "../../json/stringify.ts";
-import { isJsonObject, JsonNumber, type JsonObject, type JsonValue, member } from "../../json/value.ts";
+import { isJsonObject, JsonNumber, type JsonObject, type JsonValue, member, numberFrom } from "../../json/value.ts";
 import type { Emitter } from "../emitter.ts";
 import { utf8 } from "../text/charset.ts";
 import { type Envelope, fromBase64, hasOnlyKeys, listOf } from "./envelope.ts";

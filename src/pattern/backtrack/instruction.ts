@@ -35,7 +35,7 @@ export const CAPTURED = 18;
 
 /** In a table of members, at `WIDE`: the set must be asked about each such character, or has them all. */
 export const ASK = 2;
-const ALL_WIDE = 3;
+export const ALL_WIDE = 3;
 
 const NO_TABLE: Uint8Array = new Uint8Array(TRAIL + 1);
 const NONE: never[] = [];

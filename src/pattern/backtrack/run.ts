@@ -1,6 +1,6 @@
-import { WIDE } from "../char-set.ts";
+import { TRAIL, WIDE } from "../char-set.ts";
 import { symbolsOf } from "../symbols.ts";
-import { ASK, type Instruction } from "./instruction.ts";
+import { ALL_WIDE, ASK, type Instruction } from "./instruction.ts";
 import { Memo } from "./memo.ts";
 import { type Program, UNBOUNDED } from "./program.ts";
 import { after, before, commonLength } from "./text.ts";
@@ -152,6 +152,7 @@ export class Run {
         const further = this.take(at, end);
         if (further < 0 || (offset !== 0 && memo.has(offset, further))) break;
         end = further;
+        if (offset === 0 && members[WIDE] === ALL_WIDE) while (symbols[end] === WIDE || symbols[end] === TRAIL) end++;
       }
     } else {
       for (let spare = at.max - at.min; spare > 0 && this.steps >= 0; spare--) {

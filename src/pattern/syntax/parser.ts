@@ -3,10 +3,13 @@ import { ANY_CHAR, character, groupReference, NOT_NEWLINE, readEscape } from "./
 import { readBrackets } from "./brackets.ts";
 import { changeFlags } from "./flags.ts";
 import { checkLimits, readQuantifiers, skipIgnored, takeQuantifier } from "./quantifiers.ts";
-import { Reader, type ReaderOptions } from "./reader.ts";
+import { NO_FLAGS, Reader, type ReaderOptions } from "./reader.ts";
 
 /** `%{NAME}`, `%{NAME:field}` or `%{NAME:field:type}`. Digits alone are a count: `%{2}` is two percent signs. */
 export const ALIAS = /%\{(?![\d,]+\})([\w.-]+)(?::([^:{}]*))?(?::([^{}]*))?\}/y;
+
+/** Characters that stand for themselves, up to one that a quantifier may follow, perhaps behind a comment or `\Q\E`. */
+const PLAIN_TEXT = /[\w ,:=/"-]+(?![*+?{(\\])/y;
 
 /** An atom with its quantifiers, and where it stands in the source. */
 export interface Piece {
@@ -47,6 +50,16 @@ function readBranches(reader: Reader): Piece[][] {
 
   for (skipIgnored(reader); reader.peek() !== undefined && reader.peek() !== ")"; skipIgnored(reader)) {
     const start = reader.at;
+    // Most of a rule is plain words, and taking them whole shortens a cold start.
+    const words = reader.flags === NO_FLAGS ? reader.take(PLAIN_TEXT)?.[0] : undefined;
+    if (words) {
+      for (let index = 0; index < words.length; index++) {
+        pieces.push({ node: tree.literal(words.charCodeAt(index)), start: start + index, end: start + index + 1 });
+      }
+      size += words.length;
+      checkLimits(reader, size, 0, start);
+      continue;
+    }
     const letters = reader.sees("(") ? reader.take(/\(\?([A-Za-z-]+)\)/y)?.[1] : undefined;
     if (letters) {
       reader.flags = changeFlags(reader, letters, start);
