@@ -1,18 +1,20 @@
 import type { Accumulator } from "./aggregators/aggregator.ts";
 import { aggregators } from "./aggregators/index.ts";
 import type { FamilyDelta, SpanEvent } from "./delta.ts";
+import type { KeyCache } from "./key-cache.ts";
 import type { FamilySpec } from "./manifest.ts";
-import { cleanLabelValue, detach, OVERFLOW_KEY, projectKey, SEPARATOR, seriesKey } from "./series-key.ts";
+import { cleanLabelValue, detach, OVERFLOW_KEY, plainSeriesKey, projectKey, seriesKey } from "./series-key.ts";
 import { type OpenSpans, pairSpans, type SpanLoss } from "./spans.ts";
 
 /** Up to here span lines are left for `fold` to pair; past it, a huge batch pairs its own to stay small. */
 const MOST_UNPAIRED_EVENTS = 50_000;
 
 /** Shared by the builders of one batch. */
-export interface BatchLimits {
+export interface BatchContext {
   maxLabelLength: number;
   /** How many more series the batch may hold in memory. The rest go to the overflow series. */
   room: number;
+  keys: KeyCache;
 }
 
 interface PendingDeletion {
@@ -22,38 +24,40 @@ interface PendingDeletion {
   members: Map<string, string[]>;
 }
 
+/** What a rule can do to its metric. */
+export type FamilySink = Pick<FamilyBuilder, "observe" | "delete" | "span">;
+
 /** Gathers what one batch does to one metric. */
 export class FamilyBuilder {
   truncated = 0;
   readonly spansLost = new Map<SpanLoss, number>();
+  private readonly family: number;
   private readonly spec: FamilySpec;
-  private readonly limits: BatchLimits;
+  private readonly batch: BatchContext;
   private readonly series = new Map<string, Accumulator>();
-  /** Whether a key here has an escape, which raw label values could spell by chance. */
-  private hasEscapes = false;
   private readonly deletions = new Map<string, PendingDeletion>();
   private readonly spanEvents: SpanEvent[] = [];
   private readonly lateSpans: OpenSpans = new Map();
 
-  constructor(spec: FamilySpec, limits: BatchLimits) {
+  /** `family` is the metric's place in the manifest. */
+  constructor(family: number, spec: FamilySpec, batch: BatchContext) {
+    this.family = family;
     this.spec = spec;
-    this.limits = limits;
+    this.batch = batch;
   }
 
   /** `labels` is not kept, so the caller may reuse it. */
   observe(labels: string[], value: number, replace: boolean): void {
-    let raw = labels[0] ?? "";
-    for (let index = 1; index < labels.length; index++) raw += SEPARATOR + labels[index];
-    const known = this.hasEscapes && raw.includes("\u0001") ? undefined : this.series.get(raw);
-    (known ?? this.accumulatorFor(seriesKey(this.clean(labels)))).observe(value, replace);
+    const key = labels.length === 0 ? "" : (this.batch.keys.get(this.family, labels) ?? this.keyOf(labels));
+    (this.series.get(key) ?? this.accumulatorFor(key)).observe(value, replace);
   }
 
   /** Deletes the series whose labels at `positions` (ascending) have these values. */
   delete(positions: number[], values: string[]): void {
     const deletion = this.deletionAt(positions);
-    const key = seriesKey(values.map((value) => cleanLabelValue(value, this.limits.maxLabelLength)));
+    const key = seriesKey(values.map((value) => cleanLabelValue(value, this.batch.maxLabelLength)));
     if (!deletion.keys.has(key)) deletion.keys.add(detach(key));
-    for (const member of deletion.members.get(key) ?? []) if (this.series.delete(member)) this.limits.room++;
+    for (const member of deletion.members.get(key) ?? []) if (this.series.delete(member)) this.batch.room++;
     deletion.members.delete(key);
   }
 
@@ -84,22 +88,27 @@ export class FamilyBuilder {
     return change;
   }
 
+  private keyOf(labels: string[]): string {
+    const key = plainSeriesKey(labels, this.batch.maxLabelLength);
+    if (key === undefined) return detach(seriesKey(this.clean(labels)));
+    this.batch.keys.offer(this.family, labels, key);
+    return key;
+  }
+
   private clean(labels: string[]): string[] {
-    const cleaned = labels.map((label) => cleanLabelValue(label, this.limits.maxLabelLength));
+    const cleaned = labels.map((label) => cleanLabelValue(label, this.batch.maxLabelLength));
     if (cleaned.some((label, index) => label.length < (labels[index] as string).length)) this.truncated++;
     return cleaned;
   }
 
   private accumulatorFor(wanted: string): Accumulator {
-    const key = this.limits.room > 0 || this.series.has(wanted) ? wanted : OVERFLOW_KEY;
+    const key = this.batch.room > 0 || this.series.has(wanted) ? wanted : OVERFLOW_KEY;
     let accumulator = this.series.get(key);
     if (!accumulator) {
-      const kept = detach(key);
       accumulator = aggregators[this.spec.type].accumulator(this.spec);
-      this.series.set(kept, accumulator);
-      this.limits.room--;
-      this.hasEscapes ||= kept.includes("\u0001");
-      for (const deletion of this.deletions.values()) enrol(deletion, kept);
+      this.series.set(key, accumulator);
+      this.batch.room--;
+      for (const deletion of this.deletions.values()) enrol(deletion, key);
     }
     return accumulator;
   }

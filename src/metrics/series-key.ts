@@ -6,6 +6,15 @@ const ESCAPE = "\u0001";
 export const OVERFLOW_KEY = `${ESCAPE}overflow`;
 export const OVERFLOW_LABEL = "logtally_overflow";
 
+const NEEDS_CARE = new RegExp(`[${SEPARATOR}${ESCAPE}\\ud800-\\udfff]`);
+
+/** The key, if these values can go into it as they are, as nearly all can. */
+export function plainSeriesKey(values: readonly string[], maxLength: number): string | undefined {
+  for (const value of values) if (value.length > maxLength || NEEDS_CARE.test(value)) return undefined;
+  // Joining copies, except that it hands a lone value back.
+  return values.length === 1 ? detach(values[0] as string) : values.join(SEPARATOR);
+}
+
 export function seriesKey(values: readonly string[]): string {
   return values
     .map((value) => value.replaceAll(ESCAPE, `${ESCAPE}1`).replaceAll(SEPARATOR, `${ESCAPE}0`))

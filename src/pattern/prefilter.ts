@@ -27,7 +27,7 @@ function chooseRequirements(patterns: readonly Pattern[]): (Requirement | undefi
 
 export function createPrefilter(patterns: readonly Pattern[]): Prefilter {
   const candidates = new Uint8Array(patterns.length).fill(1);
-  if (patterns.length < MIN_PATTERNS) return { scan: () => candidates.fill(1) };
+  if (patterns.length < MIN_PATTERNS) return { scan: () => candidates };
 
   const unfiltered = new Uint8Array(patterns.length);
   let markFound: ((text: string, marks: Uint8Array) => void) | undefined;

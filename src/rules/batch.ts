@@ -1,7 +1,7 @@
 import type { EventSink, RejectReason } from "../ingest/types.ts";
 import type { JsonValue } from "../json/value.ts";
 import type { Delta, FamilyDelta } from "../metrics/delta.ts";
-import { type BatchLimits, FamilyBuilder } from "../metrics/family-builder.ts";
+import { type BatchContext, FamilyBuilder, type FamilySink } from "../metrics/family-builder.ts";
 import type { FamilySpec } from "../metrics/manifest.ts";
 import { own, ownIncrements } from "../metrics/own.ts";
 import { detach } from "../metrics/series-key.ts";
@@ -35,9 +35,9 @@ class Tally {
   tookLine = -1;
   failedLine = -1;
 
-  constructor(spec: FamilySpec, limits: BatchLimits) {
+  constructor(family: number, spec: FamilySpec, context: BatchContext) {
     this.spec = spec;
-    this.builder = new FamilyBuilder(spec, limits);
+    this.builder = new FamilyBuilder(family, spec, context);
   }
 }
 
@@ -47,7 +47,7 @@ export class Batch implements EventSink, RuleOutput {
   readonly takesBareEvents: boolean;
   private readonly program: Program;
   private readonly budget = createBudget();
-  private readonly limits: BatchLimits;
+  private readonly context: BatchContext;
   private readonly tallies: (Tally | undefined)[];
   private readonly rejections = new Map<RejectReason, number>();
   private readonly samples: SampleBag | undefined;
@@ -59,7 +59,11 @@ export class Batch implements EventSink, RuleOutput {
     const { config, manifest } = program;
     this.program = program;
     this.takesBareEvents = program.takesBareEvents;
-    this.limits = { maxLabelLength: config.maxLabelLength, room: Math.max(LEAST_ROOM, config.maxSeries) };
+    this.context = {
+      maxLabelLength: config.maxLabelLength,
+      room: Math.max(LEAST_ROOM, config.maxSeries),
+      keys: program.keys,
+    };
     this.tallies = manifest.families.map(() => undefined);
     this.samples = config.keepSamples ? new SampleBag() : undefined;
   }
@@ -96,7 +100,7 @@ export class Batch implements EventSink, RuleOutput {
     this.samples?.offer("rejected", excerpt, undefined, detail);
   }
 
-  builder(family: number): FamilyBuilder {
+  builder(family: number): FamilySink {
     return this.tally(family).builder;
   }
 
@@ -133,7 +137,7 @@ export class Batch implements EventSink, RuleOutput {
   }
 
   private tally(family: number): Tally {
-    this.tallies[family] ??= new Tally(this.program.manifest.families[family] as FamilySpec, this.limits);
+    this.tallies[family] ??= new Tally(family, this.program.manifest.families[family] as FamilySpec, this.context);
     return this.tallies[family];
   }
 

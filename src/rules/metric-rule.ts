@@ -1,5 +1,5 @@
 import type { MetricConfig } from "../config/types.ts";
-import type { FamilyBuilder } from "../metrics/family-builder.ts";
+import type { FamilySink } from "../metrics/family-builder.ts";
 import { compileTemplate, resolveFields } from "../template/index.ts";
 import { RenderFailure, type Template } from "../template/types.ts";
 import { formatGoFloat } from "../text/go-float.ts";
@@ -11,7 +11,7 @@ const LONGEST_SPAN_KEY = 1024;
 
 /** Where a rule's results go, for one batch. */
 export interface RuleOutput {
-  builder(family: number): FamilyBuilder;
+  builder(family: number): FamilySink;
   took(rule: MetricRule): void;
   failed(rule: MetricRule, failure: RenderFailure): void;
 }

@@ -1,4 +1,5 @@
 import type { Config } from "../config/types.ts";
+import { KeyCache } from "../metrics/key-cache.ts";
 import type { Manifest } from "../metrics/manifest.ts";
 import { createBudget, createLibrary } from "../pattern/index.ts";
 import type { Prefilter } from "../pattern/types.ts";
@@ -18,6 +19,7 @@ export interface Program {
   gates: Int32Array;
   prefilter: Prefilter;
   scope: Scope;
+  keys: KeyCache;
   /** Some rule reads JSON events without needing their line. */
   takesBareEvents: boolean;
 }
@@ -40,6 +42,7 @@ export function compileProgram(config: Config, manifest: Manifest): Program {
     rules,
     gates: Int32Array.from(rules, ({ gate }) => gate),
     prefilter: pool.prefilter(),
+    keys: new KeyCache(),
     scope: { serial: 0, line: "", extra: undefined, logfile: "", budget: createBudget(), candidates: new Uint8Array() },
     takesBareEvents:
       config.metrics.some(({ from, field, match }) => readsOnlyEvent(from, field, match)) ||

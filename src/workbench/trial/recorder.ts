@@ -1,5 +1,5 @@
 import type { SpanEvent } from "../../metrics/delta.ts";
-import { FamilyBuilder } from "../../metrics/family-builder.ts";
+import type { FamilySink } from "../../metrics/family-builder.ts";
 import type { FamilySpec } from "../../metrics/manifest.ts";
 import { formatGoFloat } from "../../text/go-float.ts";
 import type { Effect } from "../schemas/trial.ts";
@@ -8,25 +8,24 @@ import { clip } from "../text.ts";
 const LONGEST_LABEL = 200;
 
 /** Stands in front of a metric's builder, and tells of each thing that is done to it. */
-export class Recorder extends FamilyBuilder {
+export class Recorder implements FamilySink {
   readonly #spec: FamilySpec;
-  readonly #builder: FamilyBuilder;
+  readonly #builder: FamilySink;
   readonly #tell: (effect: Effect) => void;
 
-  constructor(spec: FamilySpec, builder: FamilyBuilder, tell: (effect: Effect) => void) {
-    super(spec, { maxLabelLength: 0, room: 0 });
+  constructor(spec: FamilySpec, builder: FamilySink, tell: (effect: Effect) => void) {
     this.#spec = spec;
     this.#builder = builder;
     this.#tell = tell;
   }
 
-  override observe(labels: string[], value: number, replace: boolean): void {
+  observe(labels: string[], value: number, replace: boolean): void {
     const { type } = this.#spec;
     this.#builder.observe(labels, value, replace);
     this.#record(type === "histogram" || type === "summary" ? "observe" : replace ? "set" : "add", labels, value);
   }
 
-  override delete(positions: number[], values: string[]): void {
+  delete(positions: number[], values: string[]): void {
     this.#builder.delete(positions, values);
     this.#record(
       "delete",
@@ -34,7 +33,7 @@ export class Recorder extends FamilyBuilder {
     );
   }
 
-  override span(event: SpanEvent): void {
+  span(event: SpanEvent): void {
     const [side, , seconds, labels] = event;
     this.#builder.span(event);
     this.#record(side, labels, seconds);

@@ -1,6 +1,6 @@
 import type { RejectReason } from "../../ingest/types.ts";
 import type { JsonValue } from "../../json/value.ts";
-import type { FamilyBuilder } from "../../metrics/family-builder.ts";
+import type { FamilySink } from "../../metrics/family-builder.ts";
 import type { FamilySpec } from "../../metrics/manifest.ts";
 import { Batch } from "../../rules/batch.ts";
 import { causeOf } from "../../rules/failure.ts";
@@ -82,7 +82,7 @@ export class TracedBatch extends Batch {
     this.#keep({ ...blank(excerpt, "rejected"), errors: [{ reason: detail }] });
   }
 
-  override builder(family: number): FamilyBuilder {
+  override builder(family: number): FamilySink {
     const spec = this.#program.manifest.families[family] as FamilySpec;
     const recorder =
       this.#recorders.get(family) ??
