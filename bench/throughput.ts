@@ -55,10 +55,9 @@ export function measureMtail({ rules, lines, totals }: Workload): number {
     return { seconds: (performance.now() - began) / 1000, output };
   }
   const idle = run(scratchFile("empty.log", "")).seconds;
-  const log = scratchFile("input.log", `${lines.join("\n")}\n`);
-  const runs = [run(log), run(log), run(log)];
-  for (const { output } of runs) checkTotals(output, { rules, lines, batches: [], totals }, 1);
-  return lines.length / (median(runs.map(({ seconds }) => seconds)) - idle);
+  const { seconds, output } = run(scratchFile("input.log", `${lines.join("\n")}\n`));
+  checkTotals(output, { rules, lines, batches: [], totals }, 1);
+  return lines.length / (seconds - idle);
 }
 
 /** Requests per second with one JSON event in each, as Logstash sends by default. */

@@ -9,6 +9,8 @@ const ADMIN_TOKEN = "benchmark";
 
 const scratch = mkdtempSync(join(tmpdir(), "logtally-bench-"));
 process.once("exit", () => rmSync(scratch, { recursive: true, force: true }));
+// By way of exit, so that the servers are stopped too.
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
 
 export const scratchFolder = (): string => mkdtempSync(join(scratch, "run-"));
 

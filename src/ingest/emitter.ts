@@ -1,5 +1,5 @@
 import type { IngestSettings } from "../config/types.ts";
-import { isDeeperThan } from "../json/depth.ts";
+import { isDeeperThan, mayBeDeeperThan } from "../json/depth.ts";
 import { parseJson } from "../json/parse.ts";
 import { stringifyJson } from "../json/stringify.ts";
 import { isJsonObject, type JsonObject, type JsonValue } from "../json/value.ts";
@@ -112,7 +112,7 @@ export class Emitter {
 
   #admits(value: JsonValue, source: string | undefined): boolean {
     if (source !== undefined && isLongerThan(source, this.lineBytes)) this.tooLong(source);
-    else if (isDeeperThan(value, this.jsonDepth)) this.tooDeep(source);
+    else if (mayBeDeeperThan(source, this.jsonDepth) && isDeeperThan(value, this.jsonDepth)) this.tooDeep(source);
     else return true;
     return false;
   }

@@ -11,3 +11,8 @@ export function isDeeperThan(value: JsonValue | undefined, limit: number): boole
   }
   return false;
 }
+
+/** Spares most events the walk: with no array, each level takes at least the five characters of `{"":}`. */
+export function mayBeDeeperThan(source: string | undefined, limit: number): boolean {
+  return source === undefined || source.length > 5 * limit || source.includes("[");
+}

@@ -13,10 +13,12 @@ const LEAST_USES = TRIAL_LENGTH / 5;
 let known: { shape: Shape; uses: number }[] = [];
 let seen = 0;
 
+const mayHaveShape = (text: string): boolean => text.length <= LONGEST_TEXT && !text.includes("\\");
+
 /** Undefined if the text has none of the shapes that are common just now. */
 export function parseByShape(text: string): JsonValue | undefined {
+  if (!mayHaveShape(text)) return undefined;
   seen++;
-  if (text.length > LONGEST_TEXT) return undefined;
   for (const entry of known) {
     const value = entry.shape.parse(text);
     if (value === undefined) continue;
@@ -28,7 +30,7 @@ export function parseByShape(text: string): JsonValue | undefined {
 
 /** Told of each value that had to be parsed without a shape. */
 export function learnShape(value: JsonValue, text: string): void {
-  if (seen < TRIAL_LENGTH || text.length > LONGEST_TEXT || !isJsonObject(value)) return;
+  if (seen < TRIAL_LENGTH || !mayHaveShape(text) || !isJsonObject(value)) return;
   seen = 0;
   known = known.filter(({ uses }) => uses >= LEAST_USES).sort((left, right) => right.uses - left.uses);
   for (const entry of known) entry.uses = 0;

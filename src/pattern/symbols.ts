@@ -1,5 +1,9 @@
 import { END, TRAIL, WIDE } from "./char-set.ts";
 
+/** Up to this length, looking at a text costs less than a call to the encoder. */
+const SHORT = 96;
+const ALL_PLAIN = /^[\0-\t\v-\x7f]*$/;
+
 const encoder = new TextEncoder();
 let symbols = new Uint8Array(4096);
 let current = "";
@@ -17,6 +21,7 @@ export function symbolsOf(text: string): Uint8Array {
 
 /** Whether a text is ASCII without a newline. */
 export function isPlain(text: string): boolean {
+  if (text.length <= SHORT) return ALL_PLAIN.test(text);
   if (text !== current) load(text);
   return plain;
 }

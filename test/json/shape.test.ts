@@ -7,22 +7,7 @@ import { JsonNumber } from "../../src/json/value.ts";
 const shape = shapeOf({ "a.b": "", n: 0, inner: { text: "", empty: {} } });
 const event = (first, n, text) => `{"a.b":"${first}", "n": ${n},"inner":{"text":"${text}","empty":{}}}`;
 const joined = (...parts) => fc.array(fc.constantFrom(...parts), { maxLength: 4 }).map((each) => each.join(""));
-const text = joined(
-  "a",
-  "é",
-  "\\n",
-  "\\\\",
-  '\\"',
-  "\\ud83d",
-  "\\u00E9",
-  "\\",
-  '"',
-  "\t",
-  "\\x",
-  "\\u12",
-  "}",
-  "\u2028",
-);
+const text = joined("a", "é", " ", ",", ":", '"', "\t", "}", "\u2028", "\ud83d");
 const scalar = fc.oneof(
   joined("-", "0", "1", "50", ".", "e", "E+", "null", "true", " "),
   fc.constantFrom("1.50", "7", "false", "[]"),
@@ -50,11 +35,11 @@ test("keys are taken literally, and awkward ones get no shape", () => {
 
 test("a long run of one shape is read the same throughout, spelling included", () => {
   for (let index = 0; index < 5000; index++) {
-    expect(parseJson(event(index, "1.50", "\\t"))).toEqual({
+    expect(parseJson(event(index, "1.50", index % 7 ? "t" : "\\t"))).toEqual({
       "a.b": String(index),
       n: new JsonNumber("1.50"),
-      inner: { text: "\t", empty: {} },
+      inner: { text: index % 7 ? "t" : "\t", empty: {} },
     });
   }
-  expect(parseJson(event("", "01", ""))).toBeUndefined();
+  for (const source of [event("", "01", ""), event("\\", 1, "")]) expect(parseJson(source)).toBeUndefined();
 });
