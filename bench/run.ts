@@ -22,7 +22,11 @@ const nodes = nodeBinaries().map((binary) => ({
 const setUps = nodes.flatMap((node) =>
   libraries.map(({ name, folder }) => ({ name: `${node.name}, ${name}`, node: node.binary, folder })),
 );
-const workloads = createWorkloads();
+let generated: ReturnType<typeof createWorkloads> | undefined;
+function allWorkloads(): ReturnType<typeof createWorkloads> {
+  generated ??= createWorkloads();
+  return generated;
+}
 
 const thousands = (rate: number): string => `${(rate / 1000).toFixed(rate < 20_000 ? 1 : 0)}k`;
 const against = (rate: number, other: number, name: string): string =>
@@ -30,7 +34,21 @@ const against = (rate: number, other: number, name: string): string =>
 const show = (name: string, value: string): void => console.log(`  ${name.padEnd(50)} ${value}`);
 
 const sections: Record<string, () => Promise<void> | void> = {
+  // First, because it runs in this process, where collecting the workloads' heap would count as matching.
+  hostile() {
+    console.log("Hostile lines");
+    for (const { name, folder } of libraries) {
+      const { cases, worst, batch } = measureHostile(folder === undefined ? undefined : loadLibrary(folder));
+      show(
+        `${name}: worst of ${cases.length} kinds`,
+        `${worst.ms.toFixed(0)} ms (${worst.name}, ${worst.length} characters)`,
+      );
+      show(`${name}: a batch of ${batch.lines}`, `${batch.ms.toFixed(0)} ms, ${batch.ranOut} out of steps`);
+    }
+  },
+
   async throughput() {
+    const workloads = allWorkloads();
     for (const { name, node, folder } of setUps) {
       const mtail = { access: measureMtail(workloads.access), haproxy: measureMtail(workloads.haproxy) };
       const trial = async (workload: keyof typeof workloads) => ({
@@ -64,6 +82,7 @@ const sections: Record<string, () => Promise<void> | void> = {
   },
 
   async series() {
+    const workloads = allWorkloads();
     const [few, many] = [spreadOverPaths(workloads.access, 1000), spreadOverPaths(workloads.access, 100_000)];
     console.log("Many series");
     for (const { name, binary } of nodes) {
@@ -87,6 +106,7 @@ const sections: Record<string, () => Promise<void> | void> = {
   },
 
   async samples() {
+    const workloads = allWorkloads();
     const trial = async (settings: string) => ({
       server: await startServe(process.execPath, settings + rulesOf("access")),
       workload: workloads.access,
@@ -97,6 +117,7 @@ const sections: Record<string, () => Promise<void> | void> = {
   },
 
   async requests() {
+    const workloads = allWorkloads();
     const rules = rulesOf("events").replace("json_lines", "auto");
     const starters = [
       ...nodes.map(({ name, binary }) => ({ name, start: () => startServe(binary, rules) })),
@@ -119,18 +140,6 @@ const sections: Record<string, () => Promise<void> | void> = {
     for (const { name, node, folder } of setUps) {
       const { stored, text } = measureColdStart(node, rulesOf("syslog", folder));
       show(name, `${stored.toFixed(0)}, ${text.toFixed(0)}`);
-    }
-  },
-
-  hostile() {
-    console.log("Hostile lines");
-    for (const { name, folder } of libraries) {
-      const { cases, worst, batch } = measureHostile(folder === undefined ? undefined : loadLibrary(folder));
-      show(
-        `${name}: worst of ${cases.length} kinds`,
-        `${worst.ms.toFixed(0)} ms (${worst.name}, ${worst.length} characters)`,
-      );
-      show(`${name}: a batch of ${batch.lines}`, `${batch.ms.toFixed(0)} ms, ${batch.ranOut} out of steps`);
     }
   },
 

@@ -11,6 +11,8 @@ import type { Captures, OutOfSteps, StepBudget } from "./types.ts";
 /** Searching a longer text for a literal can be slower than the automaton, which finds the same. */
 const MAX_LITERAL_SEARCH = 4096;
 const MAX_LITERALS = 3;
+/** In a longer text one scan is enough: finding where a match can start also shows when none can. */
+const MAX_FORWARD_SCAN = 16_384;
 /** In a shorter text the backtracker finds the start sooner by itself. */
 export const MIN_START_SEARCH = 256;
 
@@ -52,11 +54,13 @@ export class Routes {
     this.program ??= compileProgram(this.bound);
     const { program, collect } = this;
     const starts = text.length >= MIN_START_SEARCH ? this.startsIn(text) : undefined;
+    if (text.length > MAX_FORWARD_SCAN && (starts ? starts.indexOf(1) > text.length : this.rejects(text))) return [];
     const stepsPerResult = 8 + 2 * this.slots.length;
     return findAll({ program, collect, starts, stepsPerResult, skipsTouchingEmpty }, text, budget);
   }
 
   private shortcut(text: string): Captures | null | undefined {
+    if (text.length > MAX_FORWARD_SCAN) return this.nativeForm(text)?.match(text, 0);
     const expectsMiss = this.misses === 2;
     if (expectsMiss && this.lacksLiteral(text)) return null;
     const rejectsFirst = expectsMiss && !this.formFor(text.length)?.exact;
@@ -69,6 +73,7 @@ export class Routes {
   private search(text: string, budget: StepBudget): Captures | null | OutOfSteps {
     const form = this.nativeForm(text);
     const starts = form || text.length >= MIN_START_SEARCH ? this.startsIn(text) : undefined;
+    if (!starts && text.length > MAX_FORWARD_SCAN && this.rejects(text)) return null;
     const first = starts ? starts.indexOf(1) : 0;
     if (first > text.length) return null;
     return (first > 0 && form?.match(text, first)) || this.backtrack(text, budget, starts);
