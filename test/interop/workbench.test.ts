@@ -203,7 +203,9 @@ it("adds an alias and a metric by form, keeping the comments, and lists the alia
 it("does not let one editor overwrite another", async () => {
   const client = await server.client.on("shared").setRules(LOGINS);
   const { page, dialog, editor, press, see } = await open("rules/shared", { refusals: [412] });
-  await editor.fill(LOGINS.replace("{ user:", "{ who:"));
+  // Not `fill`: it selects through the DOM, and CodeMirror may put its own selection back first.
+  await editor.press("Control+a");
+  await page.keyboard.insertText(LOGINS.replace("{ user:", "{ who:"));
   await press("Review and save");
   await see(/Restarts\s*logins_total Its labels change from user to who/, dialog);
   const theirs = LOGINS.replace("Who signs in", "Who comes in");
