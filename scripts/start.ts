@@ -10,6 +10,12 @@ function fail(message: string): never {
   process.exit(1);
 }
 
+// npm passes SIGTERM to its shell, which dies without passing it on. workerd must not be left holding the port.
+if (process.env.npm_lifecycle_event === "start") {
+  const shell = process.ppid;
+  setInterval(() => process.ppid === shell || process.exit(), 100).unref();
+}
+
 const port = Number(process.env.PORT || 9144);
 if (!Number.isInteger(port) || port < 0 || port > 65_535)
   fail(`PORT is "${process.env.PORT}", which is not a port number`);

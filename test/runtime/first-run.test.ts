@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { expectSameMetrics } from "../support/exposition.ts";
-import { ROOT, scratchFolder, startWorker } from "../support/processes.ts";
+import { ROOT, scratchFolder, startProcess, startWorker, until } from "../support/processes.ts";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 
@@ -30,4 +30,17 @@ test("the printed admin token works, and the example rules do not replace the us
   expect((await first.client.putRules(rules, { authorization: `Bearer ${token}` })).status).toBe(200);
   await first.kill("SIGTERM");
   expect(await (await startWorker(options)).client.samples()).toHaveProperty("mine_total", 0);
+});
+
+test("SIGTERM to npm alone stops the Worker", async () => {
+  const npm = startProcess("npm", ["start"], { env: { PORT: "0", LOGTALLY_DATA: scratchFolder() } });
+  const url = await until(() => /listening on (\S+:\d+)/.exec(npm.stdout)?.[1]);
+  const isUp = () =>
+    fetch(`${url}/healthz`).then(
+      () => true,
+      () => false,
+    );
+  expect(await isUp()).toBe(true);
+  npm.process.kill("SIGTERM");
+  await until(async () => !(await isUp()));
 });
