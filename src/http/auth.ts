@@ -1,3 +1,4 @@
+import { decodeBase64 } from "../bytes/base64.ts";
 import type { Service } from "../pipelines/service.ts";
 
 export type Role = "ingest" | "scrape" | "admin";
@@ -19,7 +20,7 @@ export function sameSecret(presented: string, secret: string): boolean {
 
 function basicPassword(encoded: string): string | undefined {
   try {
-    const pair = new TextDecoder().decode(Uint8Array.from(atob(encoded), (character) => character.charCodeAt(0)));
+    const pair = new TextDecoder().decode(decodeBase64(encoded));
     return pair.slice(pair.indexOf(":") + 1);
   } catch {
     return undefined;

@@ -1,3 +1,5 @@
+import { messageOf } from "../text/message-of.ts";
+
 const RETRY_AFTER_SECONDS = "5";
 
 /** Every error is JSON that names its cause. */
@@ -13,5 +15,5 @@ export function unknownPipeline(name: string): string {
 }
 
 export function temporaryFailure(error: unknown): string {
-  return `temporary failure, send it again: ${error instanceof Error ? error.message : String(error)}`;
+  return `temporary failure, send it again: ${messageOf(error)}`;
 }

@@ -1,3 +1,4 @@
+import { decodeBase64 } from "../bytes/base64.ts";
 import type { DumpPiece, StoredIdentity, StoredRules } from "../store/types.ts";
 
 export const BACKUP_CONTENT_TYPE = "application/x-ndjson";
@@ -30,13 +31,6 @@ function toBase64(bytes: Uint8Array): string {
 
 const isBase64 = (text: unknown): text is string =>
   typeof text === "string" && text.length % 4 === 0 && /^[A-Za-z\d+/]*={0,2}$/.test(text);
-
-function fromBase64(text: string): Uint8Array {
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
-  return bytes;
-}
 
 /** Chained, because Web Crypto cannot digest a stream. */
 async function extendDigest(digest: string, line: string): Promise<string> {
@@ -119,7 +113,7 @@ export async function readBackup(
         if (!(await lines.next()).done) throw new BackupError(`the backup goes on after its end, at line ${number}`);
         return;
       }
-      if (isBase64(line?.totals)) yield { record: fromBase64(line.totals) };
+      if (isBase64(line?.totals)) yield { record: decodeBase64(line.totals) };
       else if (Array.isArray(line?.identities)) yield { identities: line.identities };
       else throw new BackupError((await lines.next()).done ? CUT_SHORT : `the backup is damaged at line ${number}`);
       digest = await extendDigest(digest, text);

@@ -6,6 +6,7 @@ import { type CheckpointRecord, restoreCheckpointRecord } from "../store/checkpo
 import { decodeRecord } from "../store/codec.ts";
 import { pinned } from "../store/shards/pinned.ts";
 import type { DumpPiece, RestoreOptions, StateStore, StoredRules } from "../store/types.ts";
+import { messageOf } from "../text/message-of.ts";
 import { BackupError, readBackup, writeBackup } from "./backup-file.ts";
 import { saveRules } from "./publish.ts";
 import type { Service } from "./service.ts";
@@ -78,7 +79,7 @@ async function* checked(pieces: AsyncGenerator<DumpPiece>): AsyncGenerator<DumpP
         throw new Error("it has a batch identity of the wrong shape");
       }
     } catch (error) {
-      throw new BackupError(`the backup is damaged: ${error instanceof Error ? error.message : error}`);
+      throw new BackupError(`the backup is damaged: ${messageOf(error)}`);
     }
     yield piece;
   }

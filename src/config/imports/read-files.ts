@@ -1,4 +1,5 @@
 import { decodeFile } from "../../text/decode-file.ts";
+import { messageOf } from "../../text/message-of.ts";
 import { type Position, quote, type Report } from "../report.ts";
 import { given, type ItemOf, placed, where } from "../schema/drafts.ts";
 import type { ImportReader } from "../types.ts";
@@ -35,7 +36,7 @@ export function readFiles(
     const files = readImport?.(from.source);
     return files?.length ? files.map(({ path, bytes }) => ({ path, text: decodeFile(bytes) })) : undefined;
   } catch (error) {
-    const cause = error instanceof Error ? error.message : String(error);
+    const cause = messageOf(error);
     report.error(from.at, `${show(from)} cannot be read: ${cause}`, "Check the path and its permissions.");
     return [];
   }

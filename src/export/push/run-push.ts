@@ -4,6 +4,7 @@ import { seriesKey } from "../../metrics/series-key.ts";
 import type { FamilyView } from "../../metrics/view.ts";
 import type { JobContext } from "../../schedule/job.ts";
 import type { NoteStore } from "../../store/types.ts";
+import { messageOf } from "../../text/message-of.ts";
 import { buildInfo } from "../build-info.ts";
 import { pushMetrics } from "../push-metrics.ts";
 import type { Attempt } from "./attempt.ts";
@@ -48,7 +49,7 @@ export async function runPush(context: JobContext, { lease, previousTimestamp, e
     } catch (error) {
       if (error instanceof LeaseLost) return;
       if (error instanceof TargetDropped || stopping?.aborted) return await lease.release({ nextAttemptAt: now() });
-      const message = `could not prepare the push: ${error instanceof Error ? error.message : String(error)}`;
+      const message = `could not prepare the push: ${messageOf(error)}`;
       attempt.result.failure = { kind: "temporary", message };
     }
     await conclude(context, attempt);

@@ -1,3 +1,4 @@
+import { decodeBase64 } from "../../bytes/base64.ts";
 import type { JsonObject, JsonValue } from "../../json/value.ts";
 import type { Batch } from "../batch.ts";
 import { BatchError } from "../types.ts";
@@ -30,15 +31,11 @@ export function pick(value: JsonObject, keys: readonly string[]): JsonObject {
 
 /** Standard or URL-safe. */
 export function fromBase64(text: string): Uint8Array | undefined {
-  let binary: string;
   try {
-    binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
+    return decodeBase64(text.replaceAll("-", "+").replaceAll("_", "/"));
   } catch {
     return undefined;
   }
-  const bytes = new Uint8Array(binary.length);
-  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
-  return bytes;
 }
 
 /** Reads a base64 payload. Damage costs that record alone. */

@@ -1,6 +1,6 @@
 import type { State } from "../../metrics/state.ts";
 import { encodeCheckpoint } from "../checkpoint.ts";
-import { joinFrames } from "./frames.ts";
+import { joinFrames } from "../frames.ts";
 import type { Head } from "./head.ts";
 import type { Replica } from "./replica.ts";
 import type { Journal, Sequencer } from "./sequencer.ts";

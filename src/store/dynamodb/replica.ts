@@ -2,8 +2,8 @@ import { fold } from "../../metrics/fold.ts";
 import { createState, type State } from "../../metrics/state.ts";
 import { restoreCheckpointRecord } from "../checkpoint.ts";
 import { decodeDelta } from "../codec.ts";
+import { splitFrames } from "../frames.ts";
 import { backOff, coalesce } from "./concurrency.ts";
-import { splitFrames } from "./frames.ts";
 import type { Head } from "./head.ts";
 import { type Journal, MOST_SETBACKS, type Sequencer } from "./sequencer.ts";
 

@@ -1,3 +1,4 @@
+import { messageOf } from "../../text/message-of.ts";
 import { type Pinned, releaseAll } from "./pinned.ts";
 import type { ShardLink } from "./protocol.ts";
 
@@ -27,7 +28,7 @@ export async function askAll<Result>(
     if (outcome.status === "fulfilled") continue;
     await undo?.(results);
     const cause: unknown = outcome.reason;
-    const reason = cause instanceof Error ? cause.message : String(cause);
+    const reason = messageOf(cause);
     throw new Error(`shard ${shard + 1} of ${revisions.length} failed: ${reason}`, { cause });
   }
   return results;

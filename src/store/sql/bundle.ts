@@ -1,32 +1,19 @@
+import { concat } from "../../bytes/concat.ts";
 import { checkFormat, FORMAT_VERSION } from "../codec.ts";
+import { joinFrames, splitFrames } from "../frames.ts";
 
 /** Under the size at which a record is split over rows, unless one member is large itself. */
 const BYTES_PER_BUNDLE = 500_000;
-const LENGTH_BYTES = 4;
 
 /** Several records as one, since rows are what a Durable Object bills: a format version, then each after its length. */
 export function bundle(records: Uint8Array[]): Uint8Array {
-  const bytes = new Uint8Array(records.reduce((length, record) => length + LENGTH_BYTES + record.length, 1));
-  const view = new DataView(bytes.buffer);
-  bytes[0] = FORMAT_VERSION;
-  let offset = 1;
-  for (const record of records) {
-    view.setUint32(offset, record.length);
-    bytes.set(record, offset + LENGTH_BYTES);
-    offset += LENGTH_BYTES + record.length;
-  }
-  return bytes;
+  return concat([Uint8Array.of(FORMAT_VERSION), joinFrames(records)]);
 }
 
 export function* unbundle(bytes: Uint8Array): Generator<Uint8Array> {
   checkFormat(bytes);
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  for (let offset = 1; offset < bytes.length; ) {
-    const start = offset + LENGTH_BYTES;
-    offset = start + view.getUint32(offset);
-    // A copy: sending a view to another object would send its whole buffer.
-    yield new Uint8Array(bytes.subarray(start, offset));
-  }
+  // Copies: sending a view to another object would send its whole buffer.
+  for (const record of splitFrames(bytes.subarray(1))) yield new Uint8Array(record);
 }
 
 /** Always gives at least one bundle. */
