@@ -107,7 +107,9 @@ export function bind(root: tree.Node, plainToo: boolean, wanted: (name: string |
         if (node.use === "call") return call(numbers[0] as number);
         if (numbers[0] === 0) throw new PatternError("a back-reference cannot name group 0, the whole match");
         for (const number of numbers) referenced.add(number);
-        return node.use === "test" ? tree.captured(numbers) : tree.backreference(numbers, node.use === "caseless");
+        if (node.use === "test") return tree.captured(numbers);
+        const sources = numbers.map((number) => groups[number - 1] as Group);
+        return tree.backreference(numbers, node.use === "caseless", sources);
       }
       default:
         return node;

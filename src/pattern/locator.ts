@@ -1,10 +1,10 @@
 import { compileProgram, type Program } from "./backtrack/program.ts";
-import { findAll, findFirst, type SearchAll } from "./backtrack/search.ts";
-import { bind, plainGroupsCapture } from "./bind.ts";
+import { findAll, findEach, findFirst, firstCaptured, type SearchAll } from "./backtrack/search.ts";
+import { bind, numbersOf, plainGroupsCapture } from "./bind.ts";
 import { parsePattern } from "./grok.ts";
 import { Automaton } from "./reject/automaton.ts";
 import { MIN_START_SEARCH } from "./routes.ts";
-import type { Located, Locator, PatternOptions } from "./types.ts";
+import { type Located, type Locator, OUT_OF_STEPS, type PatternOptions, type ReplacementPiece } from "./types.ts";
 
 const NO_NAMES: Located["named"] = new Map();
 
@@ -41,7 +41,34 @@ export function compileLocator(source: string, options: PatternOptions): Locator
     return { program, collect, starts, stepsPerResult, skipsTouchingEmpty: re2 };
   }
 
+  /** Text, or the groups of which the first that took part gives it. */
+  function resolve(piece: ReplacementPiece): string | number[] {
+    if (typeof piece === "string") return piece;
+    const { group, written } = piece;
+    const numbers = typeof group === "string" ? numbersOf(names, group) : group < names.length ? [group] : [];
+    return numbers.length > 0 ? numbers : written;
+  }
+
+  const replace: Locator["replace"] = (text, pieces, longest, budget) => {
+    const parts = pieces.map(resolve);
+    let result = "";
+    let end = 0;
+    const append = (_: string, spans: Int32Array): void => {
+      if (result.length > longest) return;
+      result += text.slice(end, spans[0]);
+      end = spans[1] as number;
+      for (let index = 0; index < parts.length && result.length <= longest; index++) {
+        const part = parts[index] as string | number[];
+        result += typeof part === "string" ? part : (firstCaptured(part, text, spans) ?? "");
+      }
+    };
+    const steps = parts.reduce((total, part) => total + (typeof part === "string" ? 1 : 1 + part.length), 1);
+    const finished = findEach({ ...searchIn(text), collect: append, stepsPerResult: steps }, text, budget);
+    return finished ? result + text.slice(end) : OUT_OF_STEPS;
+  };
+
   return {
+    replace,
     first: (text, budget) => findFirst(searchIn(text), text, budget),
     all: (text, budget) => findAll(searchIn(text), text, budget),
   };

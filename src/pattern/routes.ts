@@ -1,5 +1,5 @@
 import { compileProgram, type Program } from "./backtrack/program.ts";
-import { findAll, findFirst } from "./backtrack/search.ts";
+import { findAll, findFirst, firstCaptured } from "./backtrack/search.ts";
 import { type Bound, numbersOf } from "./bind.ts";
 import { createNativeForms, MAX_NATIVE_SIZE, type NativeForm } from "./native/form.ts";
 import { createStandInRoute } from "./native/stand-ins.ts";
@@ -117,10 +117,5 @@ export class Routes {
   }
 
   private readonly collect = (text: string, spans: Int32Array): Captures =>
-    this.slots.map((groups) => {
-      for (const group of groups) {
-        if ((spans[2 * group + 1] as number) >= 0) return text.slice(spans[2 * group], spans[2 * group + 1]);
-      }
-      return undefined;
-    });
+    this.slots.map((groups) => firstCaptured(groups, text, spans));
 }

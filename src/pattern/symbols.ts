@@ -28,18 +28,22 @@ export function isPlain(text: string): boolean {
 
 function load(text: string): void {
   const { length } = text;
-  if (length >= symbols.length) symbols = new Uint8Array(length + (length >> 1));
-  // The encoder copies ASCII several times faster than a loop or a RegExp can look at it.
-  const { read, written } = encoder.encodeInto(text, symbols);
-  const ascii = read === length && written === length;
-  if (!ascii) {
-    for (let index = 0, previous = 0; index < length; index++) {
-      const unit = text.charCodeAt(index);
-      symbols[index] = unit < WIDE ? unit : unit >> 10 === 0x37 && previous >> 10 === 0x36 ? TRAIL : WIDE;
-      previous = unit;
-    }
-  }
+  if (3 * length >= symbols.length) symbols = new Uint8Array(4 * length);
+  // The encoder copies a text several times faster than a loop or a RegExp can look at it.
+  const { written } = encoder.encodeInto(text, symbols);
+  const ascii = written === length;
+  if (!ascii) narrow(symbols, written);
   symbols[length] = END;
   plain = ascii && !text.includes("\n");
   current = text;
+}
+
+/** Turns UTF-8 into symbols, in place. A lone surrogate has become three bytes, like any other single unit. */
+function narrow(bytes: Uint8Array, count: number): void {
+  for (let from = 0, to = 0; from < count; ) {
+    const lead = bytes[from] as number;
+    bytes[to++] = Math.min(lead, WIDE);
+    if (lead >= 0xf0) bytes[to++] = TRAIL;
+    from += lead < WIDE ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  }
 }

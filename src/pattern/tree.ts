@@ -201,8 +201,13 @@ const ANY_TEXT: Partial<Facts> = { longest: Infinity, first: CHAR_MASK, holds: H
 export const reference = (use: NodeOf<"reference">["use"], to: GroupReference): Node =>
   make({ kind: "reference", use, to }, ZERO_WIDTH, ANY_TEXT);
 
-export const backreference = (indexes: readonly number[], caseless: boolean): Node =>
-  make({ kind: "backreference", indexes, caseless }, ZERO_WIDTH, ANY_TEXT);
+/** It takes what one of the groups took, so it starts as they do and is as long, unless they refer to groups too. */
+export function backreference(indexes: readonly number[], caseless: boolean, groups: readonly Node[]): Node {
+  const { shortest, longest, first, holds } = choice(groups);
+  const isKnown = shortest > 0 && !caseless && !(holds & HAS_REFERENCE);
+  const facts = isKnown ? { ...ANY_TEXT, shortest, longest, first, pass: 0n } : ANY_TEXT;
+  return make({ kind: "backreference", indexes, caseless }, ZERO_WIDTH, facts);
+}
 
 export const captured = (indexes: readonly number[]): Node =>
   make({ kind: "captured", indexes }, ZERO_WIDTH, { holds: HAS_REFERENCE });

@@ -57,7 +57,7 @@ export interface Prefilter {
   scan(text: string): Uint8Array;
 }
 
-/** A match with its numbered and named groups, for `gsub` and for highlighting. Offsets are UTF-16 indexes. */
+/** A match with its numbered and named groups, for highlighting. Offsets are UTF-16 indexes. */
 export interface Located {
   start: number;
   end: number;
@@ -66,9 +66,14 @@ export interface Located {
   named: Map<string, [start: number, end: number] | undefined>;
 }
 
+/** Literal text, or what a group captured. A group that the pattern lacks gives the text as it was written. */
+export type ReplacementPiece = string | { group: number | string; written: string };
+
 export interface Locator {
   first(text: string, budget: StepBudget): Located | null | OutOfSteps;
   all(text: string, budget: StepBudget): Located[] | OutOfSteps;
+  /** The text with every match replaced. A result that grows beyond `longest` is left unfinished. */
+  replace(text: string, pieces: readonly ReplacementPiece[], longest: number, budget: StepBudget): string | OutOfSteps;
 }
 
 export interface PatternOptions {

@@ -23,6 +23,9 @@ export class RenderFailure {
   }
 }
 
+/** The line asked for more work than one line may have. */
+export class StepsFailure extends RenderFailure {}
+
 /** What a template runs against. The caller adds whatever its field readers need. */
 export interface TemplateScope {
   budget: StepBudget;

@@ -185,6 +185,22 @@ metrics: [{ type: counter, name: n_total, value: '{{.extra.order.items}}', label
     expect(samples).toEqual({ slow_total: 1, quick_total: 21 });
     expect(all['logtally_rule_errors_total{metric="slow_total",reason="out_of_steps"}']).toBe(20);
   });
+
+  test("the reason of an error comes from its cause, whatever the line says", async () => {
+    const rules = `
+parsers: [{ name: slow, match: '${RUNAWAY}' }]
+metrics:
+  - { type: counter, name: parsed_total, from: slow }
+  - { type: counter, name: replaced_total, match: '(?<all>.+)', labels: { a: '{{gsub .all \`${RUNAWAY}\` ""}}' } }
+  - { type: counter, name: valued_total, match: 'n=(?<n>.+)', value: '{{.n}}' }`;
+    const { all } = await run(rules, [HOSTILE, "n=out of steps"]);
+    const errors = Object.keys(all).filter((key) => key.startsWith("logtally_rule_errors_total") && all[key] > 0);
+    expect(errors.sort()).toEqual([
+      'logtally_rule_errors_total{metric="parsed_total",reason="out_of_steps"}',
+      'logtally_rule_errors_total{metric="replaced_total",reason="out_of_steps"}',
+      'logtally_rule_errors_total{metric="valued_total",reason="bad_value"}',
+    ]);
+  });
 });
 
 describe("the cardinality guard", () => {

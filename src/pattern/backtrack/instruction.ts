@@ -52,6 +52,8 @@ export class Instruction {
   members = NO_TABLE;
   /** Steps that asking the set about a character costs. */
   askCost = 0;
+  /** The same for every instruction with this set. */
+  setNumber = 0;
   /** `next.first` as a table. */
   follow = NO_TABLE;
   min = 0;

@@ -12,6 +12,7 @@ export interface Program {
   instructions: Instruction[];
   registers: number;
   rows: number;
+  sets: number;
   referenced: readonly number[];
   /** Failures hold for one search only, because `\G` moves. */
   usesSearchStart: boolean;
@@ -19,11 +20,14 @@ export interface Program {
 
 /** Larger than any text, and still a small integer to the engine. */
 export const UNBOUNDED = 0x3fffffff;
+/** Asking a set about a character beyond ASCII runs a RegExp. */
+const ASK_COST = 8;
 
 /** Compiles back to front, so that each instruction knows what must follow it. */
 export function compileProgram({ root, names, referenced }: Bound): Program {
   const instructions: Instruction[] = [];
   const tables = op.createTables();
+  const setNumbers = new Map<string, number>();
   let registers = 2 * names.length;
   let rows = 0;
   let round = -1;
@@ -41,11 +45,13 @@ export function compileProgram({ root, names, referenced }: Bound): Program {
     return Object.assign(made, fields);
   }
 
-  const testing = (set: CharSet): Partial<Instruction> => ({
-    set,
-    members: tables.ofSet(set),
-    askCost: set.only >= 0 ? 1 : 2 + (set.source.length >> 6),
-  });
+  function testing(set: CharSet): Partial<Instruction> {
+    const setNumber = setNumbers.get(set.source) ?? setNumbers.size;
+    setNumbers.set(set.source, setNumber);
+    const askCost = set.only >= 0 ? 0 : ASK_COST + (set.source.length >> 5);
+    return { set, setNumber, askCost, members: tables.ofSet(set) };
+  }
+
   const memoised = (): Partial<Instruction> => ({ row: lookingBehind ? -1 : rows++, round, readsCaptures });
 
   function branch(branches: Instruction[], into = emit(op.BRANCH, undefined, memoised())): Instruction {
@@ -156,7 +162,8 @@ export function compileProgram({ root, names, referenced }: Bound): Program {
   }
 
   const start = compile(root, emit(op.MATCH, undefined));
-  return { start, opening: tables.ofMask(start.first), instructions, registers, rows, referenced, usesSearchStart };
+  const opening = tables.ofMask(start.first);
+  return { start, opening, instructions, registers, rows, sets: setNumbers.size, referenced, usesSearchStart };
 }
 
 const bounded = (count: number): number => Math.min(count, UNBOUNDED) | 0;

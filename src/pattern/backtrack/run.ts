@@ -4,6 +4,7 @@ import { ALL_WIDE, ASK, type Instruction } from "./instruction.ts";
 import { Memo } from "./memo.ts";
 import { type Program, UNBOUNDED } from "./program.ts";
 import { after, before, commonLength } from "./text.ts";
+import { WideAnswers } from "./wide-answers.ts";
 
 /** A frame is three numbers: an instruction's id and two of its own, or ~register and the value to restore. */
 export const FRAME = 3;
@@ -26,6 +27,7 @@ export class Run {
   stack = new Int32Array(KEPT_STACK);
   top = 0;
   readonly memo = new Memo();
+  private readonly answers = new WideAnswers();
 
   begin(program: Program, text: string, steps: number): void {
     this.program = program;
@@ -34,6 +36,7 @@ export class Run {
     this.steps = steps;
     if (this.registers.length < program.registers) this.registers = new Int32Array(program.registers);
     this.memo.reset(program.rows, text.length);
+    this.answers.reset(program.sets);
   }
 
   /** Lets go of what a long text needed. */
@@ -117,8 +120,10 @@ export class Run {
   private takeWide(at: Instruction, position: number): number {
     this.steps--;
     if (at.members[WIDE] === ASK) {
-      this.steps -= at.askCost;
-      if (!at.hasWide(this.text.codePointAt(position) as number)) return -1;
+      const code = this.text.codePointAt(position) as number;
+      const known = this.answers.recall(at, code);
+      this.steps -= known === undefined ? 1 + at.askCost : 1;
+      if (!(known ?? this.answers.ask(at, code))) return -1;
     }
     return after(this.symbols, position);
   }

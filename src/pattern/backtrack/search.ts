@@ -8,6 +8,14 @@ import { after } from "./text.ts";
 /** Makes a result from a match. Group `n` runs from `spans[2n]` to `spans[2n + 1]`, or has -1 there. */
 export type Collect<Result> = (text: string, spans: Int32Array) => Result;
 
+/** Of groups that share a name, the first that took part gives the value. */
+export function firstCaptured(groups: readonly number[], text: string, spans: Int32Array): string | undefined {
+  for (const group of groups) {
+    if ((spans[2 * group + 1] as number) >= 0) return text.slice(spans[2 * group], spans[2 * group + 1]);
+  }
+  return undefined;
+}
+
 export interface Search<Result> {
   program: Program;
   collect: Collect<Result>;
@@ -74,18 +82,27 @@ export function findFirst<Result>(
   return run.steps < 0 ? OUT_OF_STEPS : null;
 }
 
+/** Shows each match to `collect`, which must not match anything itself. False if the steps ran out part of the way. */
+export function findEach(search: SearchAll<void>, text: string, budget: StepBudget): boolean {
+  const granted = begin(search.program, text, budget);
+  try {
+    for (let from = 0, previousEnd = -1; from <= text.length; ) {
+      const start = searchFrom(from, search.starts);
+      if (start < 0) break;
+      const matchEnd = run.registers[1] as number;
+      if (!(search.skipsTouchingEmpty && matchEnd === previousEnd)) search.collect(text, run.registers);
+      run.steps -= search.stepsPerResult;
+      from = matchEnd === start ? after(run.symbols, matchEnd) : matchEnd;
+      previousEnd = matchEnd;
+    }
+  } finally {
+    end(granted, budget);
+  }
+  return run.steps >= 0;
+}
+
 export function findAll<Result>(search: SearchAll<Result>, text: string, budget: StepBudget): Result[] | OutOfSteps {
   const results: Result[] = [];
-  const granted = begin(search.program, text, budget);
-  for (let from = 0, previousEnd = -1; from <= text.length; ) {
-    const start = searchFrom(from, search.starts);
-    if (start < 0) break;
-    const matchEnd = run.registers[1] as number;
-    if (!(search.skipsTouchingEmpty && matchEnd === previousEnd)) results.push(search.collect(text, run.registers));
-    run.steps -= search.stepsPerResult;
-    from = matchEnd === start ? after(run.symbols, matchEnd) : matchEnd;
-    previousEnd = matchEnd;
-  }
-  end(granted, budget);
-  return run.steps < 0 ? OUT_OF_STEPS : results;
+  const collect: Collect<void> = (_, spans) => void results.push(search.collect(text, spans));
+  return findEach({ ...search, collect }, text, budget) ? results : OUT_OF_STEPS;
 }

@@ -9,6 +9,8 @@ const USUAL_MODELS = [0xe9, 0x2192];
 const MOST_MODELS = 6;
 const MAX_LENGTH = 16_384;
 const MOST_REMEMBERED = 4096;
+/** For one text: its different characters, times the sets that each must be put to. */
+const MOST_QUESTIONS = 8192;
 
 const RESERVED = `\\x01-\\x0${MOST_MODELS}`;
 const HAS_STAND_IN = new RegExp(`[${RESERVED}]`);
@@ -85,6 +87,8 @@ export function createStandInRoute(
 
   return (text) => {
     if (text.length > MAX_LENGTH || UNFIT.test(text)) return undefined;
+    if (text.length * sets.length > MOST_QUESTIONS && new Set(text).size * sets.length > MOST_QUESTIONS)
+      return undefined;
     const swapped = text.replace(WIDE_CHARACTER, standIn);
     const captures = swapped.includes("\n") ? undefined : formFor(swapped.length)?.match(swapped, 0);
     if (!captures) return captures;

@@ -3,9 +3,11 @@ import { automatonLimit } from "../limits.ts";
 import { symbolsOf } from "../symbols.ts";
 import type { Node } from "../tree.ts";
 import { AT_EDGE, contextOf, outlineOf } from "./outline.ts";
-import { CHARGED, Transitions, WORK } from "./transitions.ts";
+import { KNOWN, Transitions, WORK } from "./transitions.ts";
 
 const SHORT = 1024;
+/** V8 optimises a function that is called often sooner and better than one that is stuck in a long loop. */
+const STRETCH = 4096;
 
 let starts = new Uint8Array(4096);
 
@@ -15,6 +17,9 @@ let starts = new Uint8Array(4096);
  */
 export class Automaton {
   private readonly transitions: Transitions;
+  /** Of the scan under way: its state, and the work that it may still do. */
+  private row = 0;
+  private work = 0;
 
   constructor(root: Node, backward: boolean) {
     this.transitions = new Transitions(outlineOf(root, backward));
@@ -23,26 +28,13 @@ export class Automaton {
   /** Of a forward automaton: true only if no match starts at or after a position. */
   rejects(text: string, from: number): boolean {
     const symbols = symbolsOf(text);
-    const { transitions } = this;
-    const scan = transitions.nextScan();
-    let row = transitions.startRow(from === 0 ? AT_EDGE : contextOf(symbols[from - 1] as number));
     const { length } = text;
-    const quickly = length <= SHORT ? rejectsQuickly(transitions, row, symbols, from, length) : undefined;
+    this.begin(length, from === 0 ? AT_EDGE : contextOf(symbols[from - 1] as number));
+    const quickly = length <= SHORT ? rejectsQuickly(this.transitions, this.row, symbols, from, length) : undefined;
     if (quickly !== undefined) return quickly;
-
-    const { columns } = transitions;
-    let { table } = transitions;
-    let work = automatonLimit(length);
-    for (let position = from; position <= length; position++) {
-      const symbol = symbols[position] as number;
-      const cell = row + (columns[symbol] as number);
-      if (table[cell + CHARGED] !== scan) {
-        if (table[cell] === 0) table = transitions.fill(row, symbol);
-        table[cell + CHARGED] = scan;
-        work -= table[cell + WORK] as number;
-        if (work < 0 || (table[cell] as number) < 0) return false;
-      }
-      row = table[cell] as number;
+    for (let position = from; position <= length; ) {
+      if (this.step(symbols[position++] as number) !== 0) return false;
+      position = this.forward(symbols, position, Math.min(length, position + STRETCH));
     }
     return true;
   }
@@ -55,31 +47,63 @@ export class Automaton {
     const symbols = symbolsOf(text);
     const { length } = text;
     if (starts.length < length + 2) starts = new Uint8Array(length + (length >> 1));
-    const marks = starts;
-    const { transitions } = this;
-    const scan = transitions.nextScan();
-    const { columns } = transitions;
-    let row = transitions.startRow(AT_EDGE);
-    let work = automatonLimit(length);
-    let { table } = transitions;
-    marks[length + 1] = 1;
-    for (let position = length; position >= 0; position--) {
+    this.begin(length, AT_EDGE);
+    starts[length + 1] = 1;
+    for (let position = length; position >= 0; ) {
       // The first half of a pair stands for both, so the position between them is passed over.
       const isPair = position > 0 && symbols[position - 1] === TRAIL;
-      const symbol = position === 0 ? END : (symbols[position - (isPair ? 2 : 1)] as number);
-      const cell = row + (columns[symbol] as number);
-      if (table[cell + CHARGED] !== scan) {
-        if (table[cell] === 0) table = transitions.fill(row, symbol);
-        table[cell + CHARGED] = scan;
-        work -= table[cell + WORK] as number;
-        if (work < 0) return undefined;
-      }
-      const next = table[cell] as number;
-      marks[position] = next >>> 31;
-      row = next < 0 ? -next : next;
-      if (isPair) marks[--position] = 0;
+      const accepts = this.step(position === 0 ? END : (symbols[position - (isPair ? 2 : 1)] as number));
+      if (accepts < 0) return undefined;
+      starts[position--] = accepts;
+      if (isPair) starts[position--] = 0;
+      position = this.backward(symbols, starts, position, Math.max(0, position - STRETCH));
     }
-    return marks;
+    return starts;
+  }
+
+  private begin(length: number, context: number): void {
+    this.transitions.beginScan();
+    this.row = this.transitions.startRow(context);
+    this.work = automatonLimit(length);
+  }
+
+  /** Takes one symbol. Gives 1 if a match ends before it, or -1 if the work ran out. */
+  private step(symbol: number): number {
+    const { transitions, row } = this;
+    this.work -= transitions.pay(row, symbol);
+    const move = transitions.table[row + (transitions.columns[symbol] as number)] as number;
+    this.row = move & ~1;
+    return this.work < 0 ? -1 : move & 1;
+  }
+
+  // These two make moves that are paid for, and give the position at which they stopped.
+
+  private forward(symbols: Uint8Array, from: number, to: number): number {
+    const { table, columns } = this.transitions;
+    let row = this.row | 0;
+    let position = from;
+    for (; position < to; position++) {
+      const move = table[(row + (columns[symbols[position] as number] as number)) | 0] as number;
+      if (move === 0) break;
+      row = move;
+    }
+    this.row = row;
+    return position;
+  }
+
+  /** It stops at each pair, since a backward scan never pays for `TRAIL`. */
+  private backward(symbols: Uint8Array, marks: Uint8Array, from: number, to: number): number {
+    const { table, columns } = this.transitions;
+    let row = this.row | 0;
+    let position = from;
+    for (; position > to; position--) {
+      const move = table[(row + (columns[symbols[position - 1] as number] as number)) | 0] as number;
+      if (move === 0) break;
+      marks[position] = move & 1;
+      row = move & ~1;
+    }
+    this.row = row;
+    return position;
   }
 }
 
@@ -95,8 +119,9 @@ function rejectsQuickly(
   let work = 0;
   for (let position = from; position <= length; position++) {
     const cell = (row + (columns[symbols[position] as number] as number)) | 0;
-    row = table[cell] as number;
-    if (row <= 0) return row < 0 ? false : undefined;
+    row = table[cell + KNOWN] as number;
+    if (row === 0) return undefined;
+    if (row & 1) return false;
     work = (work + (table[cell + WORK] as number)) | 0;
   }
   return work <= automatonLimit(length) ? true : undefined;

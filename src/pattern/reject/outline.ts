@@ -92,6 +92,14 @@ export function outlineOf(root: Node, backward: boolean): Outline {
     return head;
   }
 
+  /** Of a back-reference, only the first character is known. */
+  function takenAgain({ shortest, longest, first }: Node, next: Point): Point {
+    const anyText = (exit: Point): Point => loop((again) => point([again], table(CHAR_MASK)), exit, false);
+    if (shortest === 0) return anyText(next);
+    if (longest === 1) return point([next], table(first));
+    return backward ? anyText(point([next], table(first))) : point([anyText(next)], table(first));
+  }
+
   function build(node: Node, next: Point): Point {
     switch (node.kind) {
       case "set":
@@ -117,7 +125,7 @@ export function outlineOf(root: Node, backward: boolean): Outline {
       case "anchor":
         return point([next], undefined, ANCHORS[node.anchor]?.[backward ? 1 : 0]);
       case "backreference":
-        return loop((again) => point([again], table(CHAR_MASK)), next, false);
+        return takenAgain(node, next);
       default:
         return next;
     }

@@ -1,18 +1,17 @@
 import { TRAIL, WIDE } from "../char-set.ts";
 import { contextOf, type Outline, type Point } from "./outline.ts";
 
-// A cell of the table is three numbers. The first is the next state's row: 0 if unknown, and negated if a match
-// can end before the symbol.
-/** The last scan that paid for this cell. */
-export const CHARGED = 1;
+// A move is the next state's row, which is even, plus 1 if a match can end before the symbol.
+// A cell of the table has three parts. The first is its move if the scan under way has paid for it, and otherwise 0.
+/** Its move, or 0 if that is unknown. */
+export const KNOWN = 1;
 /** The work of filling it. */
 export const WORK = 2;
-const CELL = 3;
+const CELL = 4;
 /** The work of making a state, besides visiting its points. */
 const STATE_WORK = 64;
 /** Numbers that all tables together may hold before they start afresh. */
 const MAX_HELD = 3_000_000;
-const MAX_SCANS = 0x3fffffff;
 
 const filled = new Set<Transitions>();
 let held = 0;
@@ -32,7 +31,7 @@ export class Transitions {
   private states: State[] = [];
   private rows = new Map<string, number>();
   private startRows: number[] = [];
-  private scans = 0;
+  private paid: number[] = [];
   private traversals = 0;
 
   constructor({ start, tables }: Outline) {
@@ -46,14 +45,15 @@ export class Transitions {
     this.rowLength = CELL * columns.size;
   }
 
-  /** Numbers a scan. Between scans is the one time that rows may be forgotten. */
-  nextScan(): number {
-    if (held > MAX_HELD || this.scans === MAX_SCANS) {
+  /** Between scans is the one time that rows may be forgotten. */
+  beginScan(): void {
+    const { paid, table } = this;
+    while (paid.length > 0) table[paid.pop() as number] = 0;
+    if (held > MAX_HELD) {
       for (const transitions of filled) transitions.forget();
       filled.clear();
       held = 0;
     }
-    return ++this.scans;
   }
 
   startRow(context: number): number {
@@ -61,8 +61,17 @@ export class Transitions {
     return this.startRows[context];
   }
 
-  /** Fills one cell. Returns the table, which may have moved. */
-  fill(row: number, symbol: number): Int32Array {
+  /** Makes a cell's move usable for this scan, and gives the work that the scan owes for it. The table may move. */
+  pay(row: number, symbol: number): number {
+    const cell = row + (this.columns[symbol] as number);
+    if (this.table[cell] !== 0) return 0;
+    if (this.table[cell + KNOWN] === 0) this.fill(row, symbol);
+    this.table[cell] = this.table[cell + KNOWN] as number;
+    this.paid.push(cell);
+    return this.table[cell + WORK] as number;
+  }
+
+  private fill(row: number, symbol: number): void {
     const { points, context } = this.states[row / this.rowLength - 1] as State;
     const traversal = ++this.traversals;
     const pending = [this.start, ...points];
@@ -80,9 +89,8 @@ export class Transitions {
     }
     const target = symbol === TRAIL ? row : this.rowOf([...reached], contextOf(symbol));
     const cell = row + (this.columns[symbol] as number);
-    this.table[cell] = accepts && symbol !== TRAIL ? -target : target;
+    this.table[cell + KNOWN] = accepts && symbol !== TRAIL ? target + 1 : target;
     this.table[cell + WORK] = work + 8 * reached.size;
-    return this.table;
   }
 
   private rowOf(points: Point[], context: number): number {
@@ -109,6 +117,6 @@ export class Transitions {
     this.states = [];
     this.rows = new Map();
     this.startRows = [];
-    this.scans = 0;
+    this.paid = [];
   }
 }

@@ -1,17 +1,14 @@
 import { compileLocator } from "../../pattern/index.ts";
-import { type Located, type Locator, OUT_OF_STEPS, PatternError } from "../../pattern/types.ts";
+import { type Locator, OUT_OF_STEPS, PatternError, type ReplacementPiece } from "../../pattern/types.ts";
 import type { Compiled } from "../compiled.ts";
-import { bounded, cached } from "../limits.ts";
-import { RenderFailure, TemplateError } from "../types.ts";
+import { bounded, cached, MAX_TEXT_LENGTH } from "../limits.ts";
+import { StepsFailure, TemplateError } from "../types.ts";
 import { excerpt, requireText } from "../values.ts";
 import { type Definition, preparedArgument } from "./definition.ts";
 
-/** Literal text, or a reference to a group. One that the pattern lacks is printed as it was written. */
-type Piece = string | { group: number | string; written: string };
-
 const PIECE = /[^\\]+|\\(?:(\\)|(\d+)|k<([^>]+)>)?/g;
 
-function parseReplacement(replacement: string): Piece[] {
+function parseReplacement(replacement: string): ReplacementPiece[] {
   return Array.from(replacement.matchAll(PIECE), ([written, backslash, number, name]) => {
     if (written === "\\") {
       throw new TemplateError(
@@ -34,14 +31,6 @@ const locatorOf = cached((pattern): Locator => {
   }
 });
 
-function expand(piece: Piece, match: Located, text: string): string {
-  if (typeof piece === "string") return piece;
-  const { group, written } = piece;
-  if (typeof group === "number" ? group >= match.groups.length : !match.named.has(group)) return written;
-  const span = typeof group === "number" ? match.groups[group] : match.named.get(group);
-  return span === undefined ? "" : text.slice(span[0], span[1]);
-}
-
 const patternArgument = preparedArgument("gsub", locatorOf);
 const replacementArgument = preparedArgument("gsub", parseReplacement);
 
@@ -58,17 +47,9 @@ export const gsub: Definition = {
       value(scope) {
         const text = requireText(subject.value(scope), "gsub");
         const pieces = piecesOf(scope);
-        const matches = locator(scope).all(text, scope.budget);
-        if (matches === OUT_OF_STEPS) throw new RenderFailure(`gsub ran out of steps on ${excerpt(text)}`);
-        if (matches.length === 0) return text;
-        let result = "";
-        let end = 0;
-        for (const match of matches) {
-          result += text.slice(end, match.start);
-          for (const piece of pieces) result = bounded(result + expand(piece, match, text));
-          end = match.end;
-        }
-        return bounded(result + text.slice(end));
+        const result = locator(scope).replace(text, pieces, MAX_TEXT_LENGTH, scope.budget);
+        if (result === OUT_OF_STEPS) throw new StepsFailure(`gsub ran out of steps on ${excerpt(text)}`);
+        return result === text ? text : bounded(result);
       },
     };
   },
