@@ -5,7 +5,7 @@ export const MAX_SIZE = 100_000;
 /** Groups and aliases inside one another. */
 export const MAX_DEPTH = 100;
 
-const MAX_STEPS = 800_000;
+const MAX_STEPS = 640_000;
 /** Enough to scan the longest line once, with some to spare. */
 const MAX_STEPS_AT_LONGEST = 320_000;
 const BATCH_RESERVE = 10_000_000;
@@ -16,7 +16,7 @@ export function createBudget(): StepBudget {
 
 /** No match takes more steps than this, whatever the reserve. A long text has less: scanning it takes time too. */
 export function ceiling(length: number): number {
-  return Math.max(MAX_STEPS_AT_LONGEST, MAX_STEPS - (length >> 1));
+  return Math.max(MAX_STEPS_AT_LONGEST, MAX_STEPS - ((5 * length) >> 4));
 }
 
 /** The steps that a match may take without drawing on the reserve. */

@@ -1,9 +1,7 @@
-import { compileProgram, type Program } from "./backtrack/program.ts";
+import { Backtracker, MIN_MARKED_LENGTH } from "./backtrack/backtracker.ts";
 import { findAll, findEach, findFirst, firstCaptured, type SearchAll } from "./backtrack/search.ts";
 import { bind, numbersOf, plainGroupsCapture } from "./bind.ts";
 import { parsePattern } from "./grok.ts";
-import { Automaton } from "./reject/automaton.ts";
-import { MIN_START_SEARCH } from "./routes.ts";
 import { type Located, type Locator, OUT_OF_STEPS, type PatternOptions, type ReplacementPiece } from "./types.ts";
 
 const NO_NAMES: Located["named"] = new Map();
@@ -13,12 +11,11 @@ export function compileLocator(source: string, options: PatternOptions): Locator
   const { root } = parsePattern(source, options);
   const re2 = options.syntax === "re2";
   const bound = bind(root, re2 || plainGroupsCapture(root), () => true);
-  let program: Program | undefined;
-  let backward: Automaton | undefined;
+  const backtracker = new Backtracker(bound);
 
   const { names } = bound;
   const hasNames = names.some((name) => name !== undefined);
-  const stepsPerResult = 4 + (hasNames ? 16 + 8 * names.length : 4 * names.length);
+  const stepsPerResult = hasNames ? 16 + 6 * names.length : 2 + 3 * names.length;
 
   function collect(_text: string, spans: Int32Array): Located {
     const groups = names.map((_, number): Located["groups"][number] => {
@@ -34,11 +31,8 @@ export function compileLocator(source: string, options: PatternOptions): Locator
   }
 
   function searchIn(text: string): SearchAll<Located> {
-    program ??= compileProgram(bound);
-    const isLong = text.length >= MIN_START_SEARCH;
-    if (isLong) backward ??= new Automaton(bound.root, true);
-    const starts = isLong ? backward?.startsIn(text) : undefined;
-    return { program, collect, starts, stepsPerResult, skipsTouchingEmpty: re2 };
+    const marks = text.length >= MIN_MARKED_LENGTH ? backtracker.marksOf(text) : undefined;
+    return { program: backtracker.program, collect, marks, stepsPerResult, skipsTouchingEmpty: re2 };
   }
 
   /** Text, or the groups of which the first that took part gives it. */

@@ -1,9 +1,9 @@
-import { compileProgram, type Program } from "./backtrack/program.ts";
+import { Backtracker, MIN_MARKED_LENGTH } from "./backtrack/backtracker.ts";
 import { findAll, findFirst, firstCaptured } from "./backtrack/search.ts";
 import { type Bound, numbersOf } from "./bind.ts";
 import { createNativeForms, MAX_NATIVE_SIZE, type NativeForm } from "./native/form.ts";
 import { createStandInRoute } from "./native/stand-ins.ts";
-import { Automaton } from "./reject/automaton.ts";
+import { Automaton, type Marks } from "./reject/automaton.ts";
 import { requirementsOf, strongestFirst } from "./reject/literals.ts";
 import { isPlain } from "./symbols.ts";
 import type { Captures, OutOfSteps, StepBudget } from "./types.ts";
@@ -13,8 +13,6 @@ const MAX_LITERAL_SEARCH = 4096;
 const MAX_LITERALS = 3;
 /** In a longer text one scan is enough: finding where a match can start also shows when none can. */
 const MAX_FORWARD_SCAN = 16_384;
-/** In a shorter text the backtracker finds the start sooner by itself. */
-export const MIN_START_SEARCH = 256;
 
 /**
  * The ways to match one pattern, each prepared when first needed. The native form, the literals and the automata are
@@ -28,8 +26,7 @@ export class Routes {
   private standInRoute: ((text: string) => Captures | null | undefined) | undefined = undefined;
   private literals: string[] | undefined = undefined;
   private forward: Automaton | undefined = undefined;
-  private backward: Automaton | undefined = undefined;
-  private program: Program | undefined = undefined;
+  private prepared: Backtracker | undefined = undefined;
   /** Texts in a row that did not match. It changes the order of the routes, never the answer. */
   private misses = 0;
 
@@ -51,12 +48,11 @@ export class Routes {
     if (first === null) return [];
     const form = this.nativeForm(text);
     if (first && form && this.rejects(text, form.end)) return [first];
-    this.program ??= compileProgram(this.bound);
-    const { program, collect } = this;
-    const starts = text.length >= MIN_START_SEARCH ? this.startsIn(text) : undefined;
-    if (text.length > MAX_FORWARD_SCAN && (starts ? starts.indexOf(1) > text.length : this.rejects(text))) return [];
-    const stepsPerResult = 8 + 2 * this.slots.length;
-    return findAll({ program, collect, starts, stepsPerResult, skipsTouchingEmpty }, text, budget);
+    const marks = this.survey(text, false);
+    if (marks === null) return [];
+    const { collect, backtracker } = this;
+    const stepsPerResult = 4 + 2 * this.slots.length;
+    return findAll({ program: backtracker.program, collect, marks, stepsPerResult, skipsTouchingEmpty }, text, budget);
   }
 
   private shortcut(text: string): Captures | null | undefined {
@@ -72,11 +68,22 @@ export class Routes {
 
   private search(text: string, budget: StepBudget): Captures | null | OutOfSteps {
     const form = this.nativeForm(text);
-    const starts = form || text.length >= MIN_START_SEARCH ? this.startsIn(text) : undefined;
-    if (!starts && text.length > MAX_FORWARD_SCAN && this.rejects(text)) return null;
-    const first = starts ? starts.indexOf(1) : 0;
-    if (first > text.length) return null;
-    return (first > 0 && form?.match(text, first)) || this.backtrack(text, budget, starts);
+    const marks = this.survey(text, form !== null);
+    if (marks === null) return null;
+    const first = marks?.firstStart ?? 0;
+    return (first > 0 && form?.match(text, first)) || this.backtrack(text, budget, marks);
+  }
+
+  /** Null if nothing matches. Otherwise the text's marks, where they are worth having and not too much work. */
+  private survey(text: string, evenIfShort: boolean): Marks | null | undefined {
+    const marks = evenIfShort || text.length >= MIN_MARKED_LENGTH ? this.backtracker.marksOf(text) : undefined;
+    const isRejected = marks ? marks.firstStart < 0 : text.length > MAX_FORWARD_SCAN && this.rejects(text);
+    return isRejected ? null : marks;
+  }
+
+  get backtracker(): Backtracker {
+    this.prepared ??= new Backtracker(this.bound);
+    return this.prepared;
   }
 
   nativeForm(text: string): NativeForm | null {
@@ -101,14 +108,8 @@ export class Routes {
     return this.forward.rejects(text, from);
   }
 
-  startsIn(text: string): Uint8Array | undefined {
-    this.backward ??= new Automaton(this.bound.root, true);
-    return this.backward.startsIn(text);
-  }
-
-  backtrack(text: string, budget: StepBudget, starts?: Uint8Array): Captures | null | OutOfSteps {
-    this.program ??= compileProgram(this.bound);
-    return findFirst({ program: this.program, collect: this.collect, starts }, text, budget);
+  backtrack(text: string, budget: StepBudget, marks?: Marks): Captures | null | OutOfSteps {
+    return findFirst({ program: this.backtracker.program, collect: this.collect, marks }, text, budget);
   }
 
   private chooseLiterals(): string[] {

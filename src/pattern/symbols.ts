@@ -4,6 +4,9 @@ import { END, TRAIL, WIDE } from "./char-set.ts";
 const SHORT = 96;
 const ALL_PLAIN = /^[\0-\t\v-\x7f]*$/;
 
+const SYMBOL_OF_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => Math.min(byte, WIDE));
+const UNITS_OF_BYTE = new Uint8Array(256).fill(1).fill(0, 0x80, 0xc0);
+
 const encoder = new TextEncoder();
 let symbols = new Uint8Array(4096);
 let current = "";
@@ -40,10 +43,15 @@ function load(text: string): void {
 
 /** Turns UTF-8 into symbols, in place. A lone surrogate has become three bytes, like any other single unit. */
 function narrow(bytes: Uint8Array, count: number): void {
-  for (let from = 0, to = 0; from < count; ) {
-    const lead = bytes[from] as number;
-    bytes[to++] = Math.min(lead, WIDE);
-    if (lead >= 0xf0) bytes[to++] = TRAIL;
-    from += lead < WIDE ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  // In mixed text a branch on the byte would be guessed wrong half the time, so tables decide.
+  const symbolOf = SYMBOL_OF_BYTE;
+  const unitsOf = UNITS_OF_BYTE;
+  for (let from = 0, to = 0; from < count; from++) {
+    const byte = bytes[from] as number;
+    bytes[to] = symbolOf[byte] as number;
+    to = (to + (unitsOf[byte] as number)) | 0;
+    if (byte < 0xf0) continue;
+    bytes[to++] = TRAIL;
+    from += 3;
   }
 }

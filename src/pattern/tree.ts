@@ -24,6 +24,8 @@ export interface Repetition {
   strict?: boolean;
   /** Oniguruma's rule: a round that takes nothing is the last, even if the count asks for more. */
   endsWhenEmpty?: boolean;
+  /** Its bit in a text's marks, or 0. */
+  landmark?: number;
 }
 
 type Shape =
@@ -157,12 +159,13 @@ export function choice(branches: readonly Node[]): Node {
   return make({ kind: "choice", items }, facts, {});
 }
 
-export function repeat(body: Node, { min, max, lazy, strict = false, endsWhenEmpty = false }: Repetition): Node {
+export function repeat(body: Node, rounds: Repetition): Node {
+  const { min, max, lazy, strict = false, endsWhenEmpty = false, landmark = 0 } = rounds;
   if (min === 1 && max === 1) return body;
   const unbounded = body.shortest > 0 ? min : min + (strict ? 2 : 1);
   const isRun = body.kind === "set" && (!lazy || max === Infinity);
   const copies = isRun ? 1 : Math.max(1, max === Infinity ? unbounded : max);
-  return make({ kind: "repeat", body, min, max, lazy: lazy && min < max, strict, endsWhenEmpty }, body, {
+  return make({ kind: "repeat", body, min, max, lazy: lazy && min < max, strict, endsWhenEmpty, landmark }, body, {
     depth: body.depth + 1,
     size: copies * (body.size + 1),
     shortest: body.shortest * min,

@@ -12,6 +12,11 @@ function grok(source) {
   return pattern;
 }
 
+function gsub(source, pieces = ["x"]) {
+  const { replace } = compileLocator(source, { syntax: "oniguruma" });
+  return (line, budget) => replace(line, pieces, MIB, budget);
+}
+
 describe("lines that hang a plain backtracker get their true result", () => {
   const chain = "%{DATA:a} %{DATA:b} %{DATA:c} %{DATA:d} %{INT:e}ms$";
   it.each([
@@ -22,6 +27,7 @@ describe("lines that hang a plain backtracker get their true result", () => {
     ["^(a+)+$", `${"a".repeat(5000)}!`, null],
     ["^(?:a|aa)+(?<=b)$", "a".repeat(5000), null],
     ["^(?:a*)*(?<=b)$", "a".repeat(5000), null],
+    [chain, `${"ab ".repeat(300_000)}1ms`, ["ab", "ab", "ab", "ab ".repeat(299_997).trim(), "1"]],
     [String.raw`\s+$`, `${" ".repeat(MIB - 1)}x`, null],
   ])("%s (%#)", (source, line, expected) => {
     expect(grok(source).match(line, emptyReserve())).toEqual(expected);
@@ -34,11 +40,11 @@ it.each([1000, 2600, 30_000])("a pattern of %i optional parts matches", (count) 
 
 describe("hostile lines", () => {
   it.each(hostileCases)("$name ends, at any length", ({ pattern, line, replaces }) => {
-    const compiled = replaces ? compileLocator(pattern, { syntax: "oniguruma" }) : grok(pattern);
+    const compiled = replaces ? { match: gsub(pattern) } : grok(pattern);
     for (const length of [200, 20_000, MIB]) {
       const budget = createBudget();
-      compiled[replaces ? "all" : "match"](line(length), budget);
-      expect(createBudget().reserve - budget.reserve).toBeLessThanOrEqual(1_000_000);
+      compiled.match(line(length), budget);
+      expect(createBudget().reserve - budget.reserve).toBeLessThanOrEqual(640_000);
     }
   });
 
@@ -62,6 +68,13 @@ describe("hostile lines", () => {
     const line = `ok\n${"a".repeat(3000)}b`;
     expect(grok(twice).matchAll(line, createBudget())).toBe(OUT_OF_STEPS);
     expect(compileLocator(twice, { syntax: "oniguruma" }).all(line, createBudget())).toBe(OUT_OF_STEPS);
+    expect(gsub(twice)(line, createBudget())).toBe(OUT_OF_STEPS);
+  });
+
+  it("pay in gsub for each piece of the replacement, even an empty one", () => {
+    const line = "a".repeat(10_000);
+    expect(gsub("a()", [{ group: 1 }])(line, createBudget())).toBe("");
+    expect(gsub("a()", Array(500).fill({ group: 1 }))(line, createBudget())).toBe(OUT_OF_STEPS);
   });
 
   it.each(hostileCases.filter((each) => !each.replaces))("$name costs the same again", ({ pattern, line }) => {
@@ -82,12 +95,17 @@ describe("ordinary lines never run out, even with the reserve empty", () => {
   });
 
   it.each([String.raw`\d`, String.raw`(\w+)=`, String.raw`\s+`, "."])("64 KiB through gsub of %s", (source) => {
-    const { all } = compileLocator(source, { syntax: "oniguruma" });
+    const replace = gsub(source);
     const bare = longLines.filter(([name]) => name.startsWith("bare"));
-    expect(bare.filter(([, line]) => all(line, emptyReserve()) === OUT_OF_STEPS).map(([name]) => name)).toEqual([]);
+    expect(bare.filter(([, line]) => replace(line, emptyReserve()) === OUT_OF_STEPS).map(([name]) => name)).toEqual([]);
   });
 
-  it.each(["x", "é"])("1 MiB of %s as a message or a user agent", (letter) => {
+  it("64 KiB through match_all of every digit", () => {
+    const [, digits] = longLines.find(([name]) => name === "bare digits");
+    expect(grok(String.raw`\d`).matchAll(digits, emptyReserve())).toHaveLength(digits.length);
+  });
+
+  it.each(["x", "é", "é ", "🙂x"])("1 MiB of %j as a message or a user agent", (letter) => {
     const text = letter.repeat((MIB - 200) / Buffer.byteLength(letter));
     expect(grok("%{SYSLOGLINE}").match(`Dec 20 10:00:00 web1 app[7]: ${text}`, emptyReserve()).at(-1)).toBe(text);
     const access = `192.0.2.1 - - [20/Dec/2026:10:00:00 +0000] "GET / HTTP/1.1" 200 5 "-" "${text}"`;

@@ -70,4 +70,13 @@ export const everydayPatterns = [
   "(?=.*user)(?=.*ERROR)took",
   "(?=.*took)(?!.*debug)(?=.*user=bob|.*ada)%{INT:ms}ms",
   String.raw`(?<quote>["'])(?<text>.*?)\k<quote>`,
+  String.raw`(?<quote>["']).*?\k<quote> \d`,
+  "%{GREEDYDATA:a}%{IP:client}%{GREEDYDATA:b}",
+  "%{GREEDYDATA:a} %{NUMBER:n}%{GREEDYDATA:b}",
+  "%{DATA}%{WORD:key}=%{DATA:value} ",
+  "%{DATA:a} %{IPORHOST:host} took",
+  String.raw`.*user=(?<user>\S+).*from (?<client>\S+).*took`,
+  "^(?:(?!DEBUG).)*took",
+  String.raw`"(?<text>(?:[^"\\]|\\.)*)" 0`,
+  String.raw`ERROR (?<text>(?:.|\n)*) took`,
 ];

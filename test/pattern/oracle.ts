@@ -80,7 +80,7 @@ export function createChecker({ source, options, oracle, groups, seen }) {
     if (native !== undefined) same(form.exact ? "native" : "committed", native);
     const stoodIn = form ? undefined : routes.throughStandIns(text);
     if (stoodIn !== undefined) same("stand-ins", stoodIn);
-    same("starts", routes.backtrack(text, createBudget(), routes.startsIn(text)));
+    same("marks", routes.backtrack(text, createBudget(), routes.backtracker.marksOf(text)));
     if (routes.lacksLiteral(text)) same("literals", null);
     if (routes.rejects(text)) same("automaton", null);
     if (prefilter.scan(text)[0] === 0) same("prefilter", null);

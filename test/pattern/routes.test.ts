@@ -21,7 +21,7 @@ async function forEachPattern(patterns, count, check) {
 }
 
 describe("every route agrees with Oniguruma", () => {
-  const always = ["match", "miss", "backtracker", "starts", "automaton", "literals", "prefilter"];
+  const always = ["match", "miss", "backtracker", "marks", "automaton", "literals", "prefilter"];
   it.each([
     ["any pattern", anyPattern, 600, [...always, "native", "stand-ins"]],
     ["fields and separators", rulePattern, 200, [...always, "committed"]],
@@ -62,6 +62,11 @@ describe("every route agrees with Oniguruma", () => {
         }
         if (spans === undefined) continue;
         expect(locator.all(text, createBudget()).map((located) => located.groups)).toEqual(expected);
+        const bracketed = expected.reduceRight(
+          (result, [[start, end]]) => `${result.slice(0, start)}<${text.slice(start, end)}>${result.slice(end)}`,
+          text,
+        );
+        expect(locator.replace(text, ["<", { group: 0 }, ">"], 1000, createBudget())).toBe(bracketed);
         expect(pattern.matchAll(text, createBudget())).toHaveLength(expected.length);
       }
     });

@@ -33,9 +33,8 @@ export const ARRIVE = 16;
 export const BACKREFERENCE = 17;
 export const CAPTURED = 18;
 
-/** In a table of members, at `WIDE`: the set must be asked about each such character, or has them all. */
+/** In a table of members, at `WIDE`: the set must be asked about each such character. */
 export const ASK = 2;
-export const ALL_WIDE = 3;
 
 const NO_TABLE: Uint8Array = new Uint8Array(TRAIL + 1);
 const NONE: never[] = [];
@@ -56,6 +55,8 @@ export class Instruction {
   setNumber = 0;
   /** `next.first` as a table. */
   follow = NO_TABLE;
+  /** Of a run: its bit in a text's marks, or 0. */
+  landmark = 0;
   min = 0;
   max = 0;
   negated = false;
@@ -89,16 +90,20 @@ export class Instruction {
 /** Makes tables, sharing equal ones. */
 export function createTables(): { ofMask(mask: Mask): Uint8Array; ofSet(set: CharSet): Uint8Array } {
   const tables = new Map<string, Uint8Array>();
-  const table = (mask: Mask, wide: number): Uint8Array => {
+  const table = (mask: Mask, wide: number, trail: number): Uint8Array => {
     // V8 hashes only the low word of a BigInt.
-    const key = `${mask.toString(32)} ${wide}`;
+    const key = `${mask.toString(32)} ${wide} ${trail}`;
     let found = tables.get(key);
     if (!found) {
       found = tableOf(mask);
-      if (found[WIDE]) found[WIDE] = wide;
+      if (found[WIDE]) [found[WIDE], found[TRAIL]] = [wide, trail];
       tables.set(key, found);
     }
     return found;
   };
-  return { ofMask: (mask) => table(mask, 1), ofSet: ({ may, must }) => table(may, may === must ? ALL_WIDE : ASK) };
+  return {
+    ofMask: (mask) => table(mask, 1, 0),
+    // A run of a set that has every character beyond ASCII scans through pairs without stopping.
+    ofSet: ({ may, must }) => (may === must ? table(may, 1, 1) : table(may, ASK, 0)),
+  };
 }

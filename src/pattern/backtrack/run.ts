@@ -1,6 +1,6 @@
-import { TRAIL, WIDE } from "../char-set.ts";
+import { WIDE } from "../char-set.ts";
 import { symbolsOf } from "../symbols.ts";
-import { ALL_WIDE, ASK, type Instruction } from "./instruction.ts";
+import { ASK, type Instruction } from "./instruction.ts";
 import { Memo } from "./memo.ts";
 import { type Program, UNBOUNDED } from "./program.ts";
 import { after, before, commonLength } from "./text.ts";
@@ -22,6 +22,7 @@ export class Run {
   program!: Program;
   text = "";
   symbols = symbolsOf("");
+  marks: Uint8Array | undefined = undefined;
   steps = 0;
   registers = new Int32Array(64);
   stack = new Int32Array(KEPT_STACK);
@@ -29,10 +30,11 @@ export class Run {
   readonly memo = new Memo();
   private readonly answers = new WideAnswers();
 
-  begin(program: Program, text: string, steps: number): void {
+  begin(program: Program, text: string, steps: number, marks: Uint8Array | undefined): void {
     this.program = program;
     this.text = text;
     this.symbols = symbolsOf(text);
+    this.marks = marks;
     this.steps = steps;
     if (this.registers.length < program.registers) this.registers = new Int32Array(program.registers);
     this.memo.reset(program.rows, text.length);
@@ -157,7 +159,6 @@ export class Run {
         const further = this.take(at, end);
         if (further < 0 || (offset !== 0 && memo.has(offset, further))) break;
         end = further;
-        if (offset === 0 && members[WIDE] === ALL_WIDE) while (symbols[end] === WIDE || symbols[end] === TRAIL) end++;
       }
     } else {
       for (let spare = at.max - at.min; spare > 0 && this.steps >= 0; spare--) {
@@ -173,10 +174,11 @@ export class Run {
 
   /** Ends a greedy run at the last position up to `longest` from which the match can go on. */
   giveBack(at: Instruction, from: number, tried: number, longest: number): number {
-    const { symbols } = this;
-    const { follow } = at;
+    const { symbols, marks } = this;
+    const { follow, landmark } = at;
     let end = longest;
-    while (end >= from && follow[symbols[end] as number] === 0) end--;
+    if (marks && landmark !== 0) while (end >= from && ((marks[end] as number) & landmark) === 0) end--;
+    else while (end >= from && follow[symbols[end] as number] === 0) end--;
     this.steps -= 1 + ((tried - end) >> SCAN_SHIFT);
     if (end < from) {
       this.recordFailure(at, from, at.max === UNBOUNDED ? tried : from);
@@ -190,15 +192,18 @@ export class Run {
   /** Ends an unbounded lazy run at the next position from which the match can go on. */
   takeMore(at: Instruction, from: number, reached: number, tried: boolean): number {
     const { symbols, memo } = this;
-    const { follow, members } = at;
+    const { follow, members, landmark } = at;
+    const marks = landmark === 0 ? undefined : this.marks;
     const offset = this.failuresOf(at);
     let last = reached;
     let end = tried ? this.take(at, reached) : reached;
     while (end >= 0 && this.steps >= 0 && !(offset !== 0 && memo.has(offset, end))) {
       const limit = offset === 0 ? symbols.length : memo.clearUntil(offset, end);
-      while (end < limit && follow[symbols[end] as number] === 0 && members[symbols[end] as number] === 1) end++;
+      if (marks)
+        while (end < limit && !((marks[end] as number) & landmark) && members[symbols[end] as number] === 1) end++;
+      else while (end < limit && follow[symbols[end] as number] === 0 && members[symbols[end] as number] === 1) end++;
       last = end;
-      if (follow[symbols[end] as number] !== 0) {
+      if (marks ? (marks[end] as number) & landmark : follow[symbols[end] as number]) {
         this.steps -= 1 + ((end - reached) >> SCAN_SHIFT);
         this.push(at.id, from, end);
         return end;

@@ -1,4 +1,6 @@
+import { MAY_START } from "../landmarks.ts";
 import { allowance, ceiling } from "../limits.ts";
+import type { Marks } from "../reject/automaton.ts";
 import { OUT_OF_STEPS, type OutOfSteps, type StepBudget } from "../types.ts";
 import { attempt } from "./attempt.ts";
 import type { Program } from "./program.ts";
@@ -19,8 +21,7 @@ export function firstCaptured(groups: readonly number[], text: string, spans: In
 export interface Search<Result> {
   program: Program;
   collect: Collect<Result>;
-  /** By position: 0 where no match can start. */
-  starts?: Uint8Array | undefined;
+  marks?: Marks | undefined;
 }
 
 export interface SearchAll<Result> extends Search<Result> {
@@ -33,9 +34,9 @@ export interface SearchAll<Result> extends Search<Result> {
 // Matching never yields, so one run serves every pattern.
 const run = new Run();
 
-function begin(program: Program, text: string, budget: StepBudget): number {
+function begin({ program, marks }: Search<unknown>, text: string, budget: StepBudget): number {
   const granted = Math.min(ceiling(text.length), allowance(text.length) + Math.max(0, budget.reserve)) | 0;
-  run.begin(program, text, granted);
+  run.begin(program, text, granted, marks?.bits);
   return granted;
 }
 
@@ -46,16 +47,16 @@ function end(granted: number, budget: StepBudget): void {
 }
 
 /** Finds the leftmost match at or after a position and leaves it in the registers. Gives where it began, or -1. */
-function searchFrom(from: number, starts: Uint8Array | undefined): number {
-  const { symbols, registers, program } = run;
+function searchFrom(from: number, firstStart = 0): number {
+  const { symbols, marks, registers, program } = run;
   const { length } = run.text;
   const { opening } = program;
   if (program.usesSearchStart) run.memo.reset(program.rows, length);
   for (let index = 0; index < program.registers; index++) registers[index] = -1;
   run.steps -= program.registers >> 3;
-  for (let start = from; start <= length && run.steps >= 0; start++) {
+  for (let start = Math.max(from, firstStart); start <= length && run.steps >= 0; start++) {
     const skippedFrom = start;
-    if (starts) while (start <= length && starts[start] === 0) start++;
+    if (marks) while (start <= length && !((marks[start] as number) & MAY_START)) start++;
     else while (start <= length && opening[symbols[start] as number] === 0) start++;
     run.steps -= 1 + ((start - skippedFrom) >> (SCAN_SHIFT + 1));
     if (start > length) break;
@@ -75,8 +76,8 @@ export function findFirst<Result>(
   text: string,
   budget: StepBudget,
 ): Result | null | OutOfSteps {
-  const granted = begin(search.program, text, budget);
-  const start = searchFrom(0, search.starts);
+  const granted = begin(search, text, budget);
+  const start = searchFrom(0, search.marks?.firstStart);
   end(granted, budget);
   if (start >= 0) return search.collect(text, run.registers);
   return run.steps < 0 ? OUT_OF_STEPS : null;
@@ -84,10 +85,10 @@ export function findFirst<Result>(
 
 /** Shows each match to `collect`, which must not match anything itself. False if the steps ran out part of the way. */
 export function findEach(search: SearchAll<void>, text: string, budget: StepBudget): boolean {
-  const granted = begin(search.program, text, budget);
+  const granted = begin(search, text, budget);
   try {
     for (let from = 0, previousEnd = -1; from <= text.length; ) {
-      const start = searchFrom(from, search.starts);
+      const start = searchFrom(from, search.marks?.firstStart);
       if (start < 0) break;
       const matchEnd = run.registers[1] as number;
       if (!(search.skipsTouchingEmpty && matchEnd === previousEnd)) search.collect(text, run.registers);

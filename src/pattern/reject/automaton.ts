@@ -1,4 +1,5 @@
-import { END, TRAIL } from "../char-set.ts";
+import { END, TRAIL, WIDE } from "../char-set.ts";
+import { MARK_BITS, MAY_START } from "../landmarks.ts";
 import { automatonLimit } from "../limits.ts";
 import { symbolsOf } from "../symbols.ts";
 import type { Node } from "../tree.ts";
@@ -8,8 +9,16 @@ import { KNOWN, Transitions, WORK } from "./transitions.ts";
 const SHORT = 1024;
 /** V8 optimises a function that is called often sooner and better than one that is stuck in a long loop. */
 const STRETCH = 4096;
+const ALL_MARKS = (1 << MARK_BITS) - 1;
 
-let starts = new Uint8Array(4096);
+let bits = new Uint8Array(4096);
+
+export interface Marks {
+  /** By position: `MAY_START`, and the bit of each landmark that may end there. */
+  bits: Uint8Array;
+  /** -1 if no match starts anywhere. */
+  firstStart: number;
+}
 
 /**
  * Tells in one pass where a pattern cannot match. It is deterministic and built as texts need it. A text is charged
@@ -20,6 +29,7 @@ export class Automaton {
   /** Of the scan under way: its state, and the work that it may still do. */
   private row = 0;
   private work = 0;
+  private firstStart = -1;
 
   constructor(root: Node, backward: boolean) {
     this.transitions = new Transitions(outlineOf(root, backward));
@@ -39,26 +49,24 @@ export class Automaton {
     return true;
   }
 
-  /**
-   * Of a backward automaton: by position, 0 where no match starts and 1 where one may; then a final 1.
-   * Undefined if that is too much work. The next call reuses the array.
-   */
-  startsIn(text: string): Uint8Array | undefined {
+  /** Of a backward automaton. Undefined if that is too much work. The next call reuses the array. */
+  marksOf(text: string): Marks | undefined {
     const symbols = symbolsOf(text);
     const { length } = text;
-    if (starts.length < length + 2) starts = new Uint8Array(length + (length >> 1));
+    if (bits.length <= length) bits = new Uint8Array(length + (length >> 1));
     this.begin(length, AT_EDGE);
-    starts[length + 1] = 1;
+    this.firstStart = -1;
     for (let position = length; position >= 0; ) {
       // The first half of a pair stands for both, so the position between them is passed over.
       const isPair = position > 0 && symbols[position - 1] === TRAIL;
-      const accepts = this.step(position === 0 ? END : (symbols[position - (isPair ? 2 : 1)] as number));
-      if (accepts < 0) return undefined;
-      starts[position--] = accepts;
-      if (isPair) starts[position--] = 0;
-      position = this.backward(symbols, starts, position, Math.max(0, position - STRETCH));
+      const marks = this.step(position === 0 ? END : (symbols[position - (isPair ? 2 : 1)] as number));
+      if (marks < 0) return undefined;
+      if (marks & MAY_START) this.firstStart = position;
+      bits[position--] = marks;
+      if (isPair) bits[position--] = 0;
+      position = this.backward(symbols, bits, position, Math.max(0, position - STRETCH));
     }
-    return starts;
+    return { bits, firstStart: this.firstStart };
   }
 
   private begin(length: number, context: number): void {
@@ -67,13 +75,13 @@ export class Automaton {
     this.work = automatonLimit(length);
   }
 
-  /** Takes one symbol. Gives 1 if a match ends before it, or -1 if the work ran out. */
+  /** Takes one symbol. Gives the marks of the position before it, or -1 if the work ran out. */
   private step(symbol: number): number {
     const { transitions, row } = this;
     this.work -= transitions.pay(row, symbol);
     const move = transitions.table[row + (transitions.columns[symbol] as number)] as number;
-    this.row = move & ~1;
-    return this.work < 0 ? -1 : move & 1;
+    this.row = move >> MARK_BITS;
+    return this.work < 0 ? -1 : move & ALL_MARKS;
   }
 
   // These two make moves that are paid for, and give the position at which they stopped.
@@ -85,23 +93,27 @@ export class Automaton {
     for (; position < to; position++) {
       const move = table[(row + (columns[symbols[position] as number] as number)) | 0] as number;
       if (move === 0) break;
-      row = move;
+      row = move >> MARK_BITS;
     }
     this.row = row;
     return position;
   }
 
-  /** It stops at each pair, since a backward scan never pays for `TRAIL`. */
   private backward(symbols: Uint8Array, marks: Uint8Array, from: number, to: number): number {
     const { table, columns } = this.transitions;
     let row = this.row | 0;
+    let { firstStart } = this;
     let position = from;
     for (; position > to; position--) {
-      const move = table[(row + (columns[symbols[position - 1] as number] as number)) | 0] as number;
+      const symbol = symbols[position - 1] as number;
+      const move = table[(row + (columns[symbol === TRAIL ? WIDE : symbol] as number)) | 0] as number;
       if (move === 0) break;
-      marks[position] = move & 1;
-      row = move & ~1;
+      if (move & MAY_START) firstStart = position;
+      marks[position] = move;
+      if (symbol === TRAIL) marks[--position] = 0;
+      row = move >> MARK_BITS;
     }
+    this.firstStart = firstStart;
     this.row = row;
     return position;
   }
@@ -119,9 +131,10 @@ function rejectsQuickly(
   let work = 0;
   for (let position = from; position <= length; position++) {
     const cell = (row + (columns[symbols[position] as number] as number)) | 0;
-    row = table[cell + KNOWN] as number;
-    if (row === 0) return undefined;
-    if (row & 1) return false;
+    const move = table[cell + KNOWN] as number;
+    if (move === 0) return undefined;
+    if (move & MAY_START) return false;
+    row = move >> MARK_BITS;
     work = (work + (table[cell + WORK] as number)) | 0;
   }
   return work <= automatonLimit(length) ? true : undefined;

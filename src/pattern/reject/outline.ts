@@ -1,4 +1,5 @@
 import { CHAR_MASK, END, FULL_MASK, type Mask, single, tableOf, WIDE, WORD_MASK } from "../char-set.ts";
+import { MAY_START } from "../landmarks.ts";
 import type { Anchor, Node, NodeOf } from "../tree.ts";
 
 /** The context of a position: the kind of character that the scan has just passed. */
@@ -18,12 +19,14 @@ export function contextOf(symbol: number): number {
   return symbol >= WIDE ? PAST_WIDE : WORD_TABLE[symbol] ? PAST_WORD : PAST_OTHER;
 }
 
-/** A state of the outline. With `takes` it needs one character; with `holds` it is a test; the goal has no `next`. */
+/** A state of the outline. With `takes` it needs one character; with `holds` it is a test. */
 export interface Point {
   id: number;
   takes: Uint8Array | undefined;
   holds: ((context: number, symbol: number) => boolean) | undefined;
   next: Point[];
+  /** What reaching it says of a position: `MAY_START` for the goal, or a landmark's bit. */
+  mark: number;
   /** The last traversal that came here. */
   seen: number;
 }
@@ -71,8 +74,11 @@ export function outlineOf(root: Node, backward: boolean): Outline {
     takes,
     holds,
     next,
+    mark: 0,
     seen: 0,
   });
+
+  const marked = (mark: number, next: Point[]): Point => Object.assign(point(next), { mark });
 
   function loop(round: (again: Point) => Point, exit: Point, required: boolean): Point {
     const head = point([exit]);
@@ -109,7 +115,7 @@ export function outlineOf(root: Node, backward: boolean): Outline {
       case "choice":
         return point(node.items.map((item) => build(item, next)));
       case "repeat":
-        return repeated(node, next);
+        return node.landmark ? marked(node.landmark, [repeated(node, next)]) : repeated(node, next);
       case "capture":
       case "atomic":
         return build(node.body, next);
@@ -132,5 +138,5 @@ export function outlineOf(root: Node, backward: boolean): Outline {
   }
 
   for (const mask of [WORD_MASK, single(NEWLINE).may]) table(mask);
-  return { start: build(root, point([])), tables: [...tables.values()] };
+  return { start: build(root, marked(MAY_START, [])), tables: [...tables.values()] };
 }

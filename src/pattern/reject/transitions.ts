@@ -1,13 +1,14 @@
 import { TRAIL, WIDE } from "../char-set.ts";
+import { MARK_BITS } from "../landmarks.ts";
 import { contextOf, type Outline, type Point } from "./outline.ts";
 
-// A move is the next state's row, which is even, plus 1 if a match can end before the symbol.
+// A move is the next state's row, above the marks of the position before the symbol.
 // A cell of the table has three parts. The first is its move if the scan under way has paid for it, and otherwise 0.
 /** Its move, or 0 if that is unknown. */
 export const KNOWN = 1;
 /** The work of filling it. */
 export const WORK = 2;
-const CELL = 4;
+const CELL = 3;
 /** The work of making a state, besides visiting its points. */
 const STATE_WORK = 64;
 /** Numbers that all tables together may hold before they start afresh. */
@@ -77,19 +78,19 @@ export class Transitions {
     const pending = [this.start, ...points];
     const reached = new Set<Point>();
     let work = STATE_WORK;
-    let accepts = false;
+    let marks = 0;
     for (let point = pending.pop(); point; point = pending.pop()) {
       work++;
       if (point.seen === traversal) continue;
       point.seen = traversal;
-      accepts ||= point.next.length === 0;
+      marks |= point.mark;
       if (point.takes) {
         if (point.takes[symbol]) reached.add(point.next[0] as Point);
       } else if (!point.holds || point.holds(context, symbol)) for (const next of point.next) pending.push(next);
     }
     const target = symbol === TRAIL ? row : this.rowOf([...reached], contextOf(symbol));
     const cell = row + (this.columns[symbol] as number);
-    this.table[cell + KNOWN] = accepts && symbol !== TRAIL ? target + 1 : target;
+    this.table[cell + KNOWN] = (target << MARK_BITS) | (symbol === TRAIL ? 0 : marks);
     this.table[cell + WORK] = work + 8 * reached.size;
   }
 

@@ -1,0 +1,28 @@
+import type { Bound } from "../bind.ts";
+import { withLandmarks } from "../landmarks.ts";
+import { Automaton, type Marks } from "../reject/automaton.ts";
+import { compileProgram, type Program } from "./program.ts";
+
+/** In a shorter text the backtracker finds its way sooner by itself. */
+export const MIN_MARKED_LENGTH = 256;
+
+/** A pattern's program, and the automaton that marks its way through a text. Each is prepared when first needed. */
+export class Backtracker {
+  private readonly bound: Bound;
+  private compiled: Program | undefined = undefined;
+  private backward: Automaton | undefined = undefined;
+
+  constructor(bound: Bound) {
+    this.bound = { ...bound, root: withLandmarks(bound.root) };
+  }
+
+  get program(): Program {
+    this.compiled ??= compileProgram(this.bound);
+    return this.compiled;
+  }
+
+  marksOf(text: string): Marks | undefined {
+    this.backward ??= new Automaton(this.bound.root, true);
+    return this.backward.marksOf(text);
+  }
+}

@@ -1,0 +1,52 @@
+import { ASCII_MASK } from "./char-set.ts";
+import * as tree from "./tree.ts";
+
+/** In a position's marks: a match may start here. Each higher bit belongs to a landmark. */
+export const MAY_START = 1;
+export const MARK_BITS = 8;
+/** A run of fewer kinds of character ends soon by itself. `\w` has 63. */
+const LEAST_BREADTH = 60;
+
+const breadthOf = ({ body }: tree.NodeOf<"repeat">): number =>
+  (body.first & ASCII_MASK).toString(2).replaceAll("0", "").length;
+
+/** Rebuilds the part of a tree that lies outside loops, look-arounds and atomic groups, meeting its unbounded runs in order. */
+function mapRuns(node: tree.Node, change: (run: tree.NodeOf<"repeat">) => tree.Node): tree.Node {
+  if (node.longest < Infinity) return node;
+  const visit = (child: tree.Node): tree.Node => mapRuns(child, change);
+  switch (node.kind) {
+    case "sequence":
+      return tree.sequence(node.items.map(visit));
+    case "choice":
+      return tree.choice(node.items.map(visit));
+    case "capture":
+      return tree.capture(visit(node.body), node.index);
+    case "repeat":
+      if (node.body.kind === "set") return change(node);
+      return node.max === 1 ? tree.repeat(visit(node.body), node) : node;
+    default:
+      return node;
+  }
+}
+
+/**
+ * Gives a bit to each of the broadest runs, such as those of DATA and GREEDYDATA. The backward automaton sets it
+ * where the rest of the pattern may match, and the backtracker ends the run nowhere else.
+ */
+export function withLandmarks(root: tree.Node): tree.Node {
+  const breadths: number[] = [];
+  mapRuns(root, (run) => {
+    breadths.push(breadthOf(run));
+    return run;
+  });
+  const chosen = [...breadths.entries()]
+    .filter(([, breadth]) => breadth >= LEAST_BREADTH)
+    .sort(([, one], [, other]) => other - one)
+    .slice(0, MARK_BITS - 1)
+    .map(([index]) => index);
+  let index = 0;
+  return mapRuns(root, (run) => {
+    const rank = chosen.indexOf(index++);
+    return rank < 0 ? run : tree.repeat(run.body, { ...run, landmark: 2 << rank });
+  });
+}
