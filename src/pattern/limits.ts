@@ -21,7 +21,7 @@ export function ceiling(length: number): number {
 
 /** The steps that a match may take without drawing on the reserve. */
 export function allowance(length: number): number {
-  return Math.min(ceiling(length), 4_000 + 48 * length);
+  return Math.min(ceiling(length), 4_000 + 24 * length);
 }
 
 /** The most operations that the runtime's RegExp may need, in the worst case, for a text of this length. */

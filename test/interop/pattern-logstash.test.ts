@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { loadLibrary } from "../../bench/matcher.ts";
 import { generate } from "../../bench/workloads/generate.mjs";
 import * as engine from "../../src/pattern/index.ts";
-import { everydayPatterns, longLines } from "../pattern/long-lines.ts";
+import { everydayPatterns, longLines, shortLines } from "../pattern/long-lines.ts";
 import { createChecker, Oracle } from "../pattern/oracle.ts";
 import { createInputs } from "./library-inputs.ts";
 
@@ -69,7 +69,7 @@ describe.each(["legacy", "ecs-v1"])("Logstash's %s patterns", (set) => {
   it.each(everydayPatterns.filter((source) => source.includes("%{")))("%s never runs out on 64 KiB", (source) => {
     const pattern = engine.compilePattern(source, options);
     for (const field of pattern.fields) pattern.slot(field);
-    const ranOut = longLines.filter(([, line]) => pattern.match(line, { reserve: 0 }) === engine.OUT_OF_STEPS);
+    const ranOut = [...longLines, ...shortLines].filter(([, line]) => pattern.match(line, { reserve: 0 }) === engine.OUT_OF_STEPS);
     expect(ranOut.map(([name]) => name)).toEqual([]);
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { compileLocator, compilePattern, createBudget, OUT_OF_STEPS } from "../../src/pattern/index.ts";
 import { hostileCases } from "./hostile-cases.ts";
-import { everydayPatterns, longLines } from "./long-lines.ts";
+import { everydayPatterns, longLines, shortLines } from "./long-lines.ts";
 
 const MIB = 1 << 20;
 const emptyReserve = () => ({ reserve: 0 });
@@ -88,9 +88,9 @@ describe("hostile lines", () => {
 });
 
 describe("ordinary lines never run out, even with the reserve empty", () => {
-  it.each(everydayPatterns)("64 KiB against %s", (source) => {
+  it.each(everydayPatterns)("up to 64 KiB against %s", (source) => {
     const pattern = grok(source);
-    const ranOut = longLines.filter(([, line]) => pattern.match(line, emptyReserve()) === OUT_OF_STEPS);
+    const ranOut = [...longLines, ...shortLines].filter(([, line]) => pattern.match(line, emptyReserve()) === OUT_OF_STEPS);
     expect(ranOut.map(([name]) => name)).toEqual([]);
   });
 

@@ -47,6 +47,11 @@ export const longLines = Object.entries(FRAMES).flatMap(([frame, wrap]) =>
   Object.entries(PAYLOADS).map(([payload, text]) => [`${frame} ${payload}`, wrap(text)]),
 );
 
+/** The same lines with their middle cut out. The newline keeps them from running natively. */
+export const shortLines = [45, 240, 2000].flatMap((length) =>
+  longLines.map(([name, line]) => [`${name} ${length}`, `${line.slice(0, length - 45)}${line.slice(-45)}\n`]),
+);
+
 export const everydayPatterns = [
   "%{COMBINEDAPACHELOG}",
   "%{COMBINEDAPACHELOG} %{NUMBER:seconds}",

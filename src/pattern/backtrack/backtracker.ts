@@ -4,7 +4,7 @@ import { Automaton, type Marks } from "../reject/automaton.ts";
 import { compileProgram, type Program } from "./program.ts";
 
 /** In a shorter text the backtracker finds its way sooner by itself. */
-export const MIN_MARKED_LENGTH = 256;
+export const MIN_MARKED_LENGTH = 48;
 
 /** A pattern's program, and the automaton that marks its way through a text. Each is prepared when first needed. */
 export class Backtracker {
