@@ -1,9 +1,16 @@
 import { bind, listGroups, plainGroupsCapture } from "./bind.ts";
 import { parsePattern } from "./grok.ts";
+import { MAX_NATIVE_SIZE } from "./native/form.ts";
 import { requirementsOf } from "./reject/literals.ts";
 import { Routes } from "./routes.ts";
+import { isPlain } from "./symbols.ts";
 import { HAS_REFERENCE, type Node } from "./tree.ts";
 import type { Captures, OutOfSteps, Pattern, PatternOptions, Requirement, StepBudget } from "./types.ts";
+import { MAX_WALK_STEPS, Walk } from "./walk.ts";
+
+/** Walking this many steps takes about as long as preparing the routes of a pattern of this size. */
+const worthWalking = ({ size, holds }: Node): number =>
+  size > MAX_NATIVE_SIZE || holds & HAS_REFERENCE ? 0 : 10_000 + 50 * size;
 
 export class CompiledPattern implements Pattern {
   readonly fields: readonly string[];
@@ -11,12 +18,15 @@ export class CompiledPattern implements Pattern {
   private readonly re2: boolean;
   private readonly kept: string[] = [];
   private prepared: Routes | undefined = undefined;
+  /** A pattern is walked until it has proved busy enough to compile: most of a new instance's rules see few lines. */
+  private walkingLeft: number;
 
   constructor(source: string, options: PatternOptions) {
     const { root } = parsePattern(source, options);
     // Binding finds the references that lead nowhere.
     if (root.holds & HAS_REFERENCE) bind(root, plainGroupsCapture(root), () => false);
     this.root = root;
+    this.walkingLeft = worthWalking(root);
     this.re2 = options.syntax === "re2";
     this.fields = [...new Set(listGroups(root, false).map((group) => group.name as string))];
   }
@@ -34,7 +44,16 @@ export class CompiledPattern implements Pattern {
   }
 
   match(text: string, budget: StepBudget): Captures | null | OutOfSteps {
-    return this.routes.match(text, budget);
+    const walked = this.walkingLeft > 0 ? this.walk(text) : undefined;
+    return walked === undefined ? this.routes.match(text, budget) : walked;
+  }
+
+  walk(text: string): Captures | null | undefined {
+    if (!isPlain(text)) return undefined;
+    const walk = new Walk(text);
+    const found = walk.search(this.root, this.kept);
+    this.walkingLeft -= MAX_WALK_STEPS - walk.steps;
+    return found;
   }
 
   matchAll(text: string, budget: StepBudget): Captures[] | OutOfSteps {

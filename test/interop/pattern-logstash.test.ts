@@ -69,7 +69,9 @@ describe.each(["legacy", "ecs-v1"])("Logstash's %s patterns", (set) => {
   it.each(everydayPatterns.filter((source) => source.includes("%{")))("%s never runs out on 64 KiB", (source) => {
     const pattern = engine.compilePattern(source, options);
     for (const field of pattern.fields) pattern.slot(field);
-    const ranOut = [...longLines, ...shortLines].filter(([, line]) => pattern.match(line, { reserve: 0 }) === engine.OUT_OF_STEPS);
+    const ranOut = [...longLines, ...shortLines].filter(
+      ([, line]) => pattern.match(line, { reserve: 0 }) === engine.OUT_OF_STEPS,
+    );
     expect(ranOut.map(([name]) => name)).toEqual([]);
   });
 });

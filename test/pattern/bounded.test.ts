@@ -90,7 +90,9 @@ describe("hostile lines", () => {
 describe("ordinary lines never run out, even with the reserve empty", () => {
   it.each(everydayPatterns)("up to 64 KiB against %s", (source) => {
     const pattern = grok(source);
-    const ranOut = [...longLines, ...shortLines].filter(([, line]) => pattern.match(line, emptyReserve()) === OUT_OF_STEPS);
+    const ranOut = [...longLines, ...shortLines].filter(
+      ([, line]) => pattern.match(line, emptyReserve()) === OUT_OF_STEPS,
+    );
     expect(ranOut.map(([name]) => name)).toEqual([]);
   });
 

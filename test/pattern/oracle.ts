@@ -72,6 +72,13 @@ export function createChecker({ source, options, oracle, groups, seen }) {
     };
     const { routes } = pattern;
     same(spans ? "match" : "miss", pattern.match(text, createBudget()));
+    same("compiled", routes.match(text, createBudget()));
+    const walked = pattern.walk(text);
+    if (walked !== undefined) {
+      same("walk", walked);
+      // Or a line's outcome could depend on how long the instance had run.
+      same("walk's allowance", routes.backtrack(text, { reserve: 0 }));
+    }
     same("backtracker", routes.backtrack(text, createBudget()));
     same("locator", locator.first(text, createBudget())?.groups[0] ?? null, spans?.[0] ?? null);
     same("matchAll", pattern.matchAll(text, createBudget())[0] ?? null);

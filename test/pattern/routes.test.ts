@@ -23,8 +23,8 @@ async function forEachPattern(patterns, count, check) {
 describe("every route agrees with Oniguruma", () => {
   const always = ["match", "miss", "backtracker", "marks", "automaton", "literals", "prefilter"];
   it.each([
-    ["any pattern", anyPattern, 600, [...always, "native", "stand-ins"]],
-    ["fields and separators", rulePattern, 200, [...always, "committed"]],
+    ["any pattern", anyPattern, 600, [...always, "native", "stand-ins", "walk"]],
+    ["fields and separators", rulePattern, 200, [...always, "committed", "walk"]],
     ["back-references and conditions", referringPattern, 150, always],
   ])("%s", async (_, patterns, count, routes) => {
     const seen = new Map();
@@ -40,7 +40,9 @@ describe("every route agrees with Oniguruma", () => {
       for (const field of groups.keys()) pattern.slot(field);
       for (const padding of ["-".repeat(300), "-".repeat(1100)]) {
         for (const text of texts.flatMap((each) => [each + padding, padding + each])) {
-          expect(pattern.match(text, createBudget())).toEqual(pattern.routes.backtrack(text, createBudget()));
+          const expected = pattern.routes.backtrack(text, createBudget());
+          expect(pattern.match(text, createBudget())).toEqual(expected);
+          expect(pattern.routes.match(text, createBudget())).toEqual(expected);
         }
       }
     });
