@@ -19,9 +19,9 @@ export const plainGroupsCapture = (root: tree.Node): boolean => (root.holds & tr
 
 /** The groups that get a number, in order. */
 export function listGroups(node: tree.Node, plainToo: boolean, groups: Group[] = []): Group[] {
-  if (!(node.holds & (plainToo ? tree.HAS_GROUP : tree.HAS_NAME))) return groups;
+  const sought = plainToo ? tree.HAS_GROUP : tree.HAS_NAME;
   if (node.kind === "group" && (plainToo || node.name !== undefined)) groups.push(node);
-  for (const child of tree.childrenOf(node)) listGroups(child, plainToo, groups);
+  for (const child of tree.childrenOf(node)) if (child.holds & sought) listGroups(child, plainToo, groups);
   return groups;
 }
 

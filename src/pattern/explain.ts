@@ -4,7 +4,7 @@ import { bind, plainGroupsCapture } from "./bind.ts";
 import { parsePattern } from "./grok.ts";
 import { createBudget } from "./limits.ts";
 import type { Piece } from "./syntax/parser.ts";
-import { type Node, sequence } from "./tree.ts";
+import { itemsOf, type Node, sequence } from "./tree.ts";
 import { type Mismatch, OUT_OF_STEPS, PatternError, type PatternOptions, type StepBudget } from "./types.ts";
 
 type Span = { start: number; end: number };
@@ -31,11 +31,16 @@ export function explainMismatch(source: string, options: PatternOptions, text: s
   return best as Mismatch;
 }
 
+function characters(piece: Piece): Piece[] {
+  if (!piece.isText) return [piece];
+  return itemsOf(piece.node).map((node, index) => ({ node, start: piece.start + index, end: piece.start + index + 1 }));
+}
+
 /** A word of plain text reads as one piece, not as one for each letter. */
 function joinWords(pieces: readonly Piece[], source: string): Piece[] {
   const joined: Piece[] = [];
   let inWord = false;
-  for (const piece of pieces) {
+  for (const piece of pieces.flatMap(characters)) {
     const isLetter = /^[\p{L}\p{N}_]$/u.test(source.slice(piece.start, piece.end));
     const word = inWord && isLetter ? joined.pop() : undefined;
     joined.push(word ? { node: sequence([word.node, piece.node]), start: word.start, end: piece.end } : piece);

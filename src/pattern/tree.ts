@@ -112,12 +112,25 @@ export function oneOf(set: CharSet): Node {
   return make({ kind: "set", set }, ZERO_WIDTH, { shortest: 1, longest: 1, first: set.may, pass: 0n });
 }
 
+/** Spreading is quicker than a loop in code that is not yet optimised, but it takes stack. */
+const MAX_SPREAD = 256;
 const asciiLiterals: Node[] = [];
 
 export function literal(code: number): Node {
   if (code >= 128) return oneOf(single(code));
   asciiLiterals[code] ??= oneOf(single(code));
   return asciiLiterals[code];
+}
+
+/** A non-empty ASCII text. */
+export function literals(text: string): Node {
+  const items: Node[] = [];
+  for (let index = 0; index < text.length; index++) items.push(literal(text.charCodeAt(index)));
+  const [first] = items as [Node];
+  const { length } = items;
+  return length === 1
+    ? first
+    : make({ kind: "sequence", items }, first, { size: length, shortest: length, longest: length });
 }
 
 export function sequence(parts: readonly Node[]): Node {
@@ -127,6 +140,7 @@ export function sequence(parts: readonly Node[]): Node {
   for (const part of parts) {
     if (part === EMPTY) continue;
     if (part.kind !== "sequence") items.push(part);
+    else if (part.items.length <= MAX_SPREAD) items.push(...part.items);
     else for (const item of part.items) items.push(item);
     facts.size += part.size;
     facts.depth = Math.max(facts.depth, part.depth);

@@ -41,7 +41,7 @@ export interface Pattern {
   match(text: string, budget: StepBudget): Captures | null | OutOfSteps;
   /** Every match that does not overlap an earlier one, within one allowance. */
   matchAll(text: string, budget: StepBudget): Captures[] | OutOfSteps;
-  /** What a text must hold if it is to match, for the prefilter. */
+  /** What a text must hold if it is to match, for the prefilter. No two have the same key. */
   requirements(): readonly Requirement[];
 }
 
@@ -49,6 +49,10 @@ export interface Pattern {
 export interface Requirement {
   anyOf: readonly string[];
   caseless: boolean;
+  /** The same for requirements with the same pieces. */
+  key: string;
+  /** How unlikely a text is to meet it by chance. */
+  strength: number;
 }
 
 /** Rejects by required literals, for many patterns in one pass. */

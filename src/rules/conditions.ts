@@ -1,6 +1,6 @@
 import picomatch from "picomatch/posix.js";
 import type { Condition } from "../config/types.ts";
-import { compileTemplate, resolveFields } from "../template/index.ts";
+import { compileTest, resolveFields } from "../template/index.ts";
 import { RenderFailure } from "../template/types.ts";
 import type { PatternPool } from "./patterns.ts";
 import { type Fields, pathRoot, type Scope, textReader } from "./scope.ts";
@@ -28,7 +28,7 @@ export function compileCondition(condition: Condition, fields: Fields, pool: Pat
       return text !== undefined && pattern.match(text, scope) !== null;
     };
   }
-  const { holds } = compileTemplate<Scope>(condition.template, {
+  const holds = compileTest<Scope>(condition.template, {
     fields: fields.names,
     reader: (name) => fields.reader(name),
   });

@@ -1,3 +1,4 @@
+import type { Root } from "./context.ts";
 import { compileCondition, compileOutput } from "./program.ts";
 import { bindRoot, resolve } from "./root.ts";
 import { parse as parseAnew } from "./syntax/parser.ts";
@@ -17,15 +18,25 @@ function parse(source: string): ReturnType<typeof parseAnew> {
   return tree;
 }
 
+/** The closures only hand the scope on to the binding's readers, so they need not know its type. */
+function rootOf<Scope extends TemplateScope>(binding: TemplateBinding<Scope>): Root {
+  return bindRoot(binding as unknown as TemplateBinding<TemplateScope>);
+}
+
 /** Throws `TemplateError`. */
 export function compileTemplate<Scope extends TemplateScope>(
   source: string,
   binding: TemplateBinding<Scope>,
 ): Template<Scope> {
-  const tree = parse(source);
-  // The closures only hand the scope on to the binding's readers, so they need not know its type.
-  const root = bindRoot(binding as unknown as TemplateBinding<TemplateScope>);
-  return { ...compileOutput(tree, root), holds: compileCondition(tree, root) };
+  return compileOutput(parse(source), rootOf(binding));
+}
+
+/** A template as a condition. A missing field makes it false. Throws `TemplateError`. */
+export function compileTest<Scope extends TemplateScope>(
+  source: string,
+  binding: TemplateBinding<Scope>,
+): (scope: Scope) => boolean {
+  return compileCondition(parse(source), rootOf(binding));
 }
 
 /** Compiles against a root that only takes notes, so that what is reported is what a real compilation reads. */

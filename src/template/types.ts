@@ -43,6 +43,4 @@ export interface Template<Scope extends TemplateScope> {
   text: (scope: Scope) => string;
   /** The text read as Go reads a float. */
   number: (scope: Scope) => number;
-  /** As a condition. A missing field makes it false. */
-  holds: (scope: Scope) => boolean;
 }

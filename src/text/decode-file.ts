@@ -21,6 +21,7 @@ function decode(bytes: Uint8Array): string {
 function utf16Order(bytes: Uint8Array): "le" | "be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "be";
+  if (!bytes.includes(0)) return undefined;
   // Without a BOM, UTF-16 shows as a zero beside each ASCII character, always on the same side.
   const units = Math.min(bytes.length, SNIFFED_BYTES) >> 1;
   let lean = 0;

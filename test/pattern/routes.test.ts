@@ -80,7 +80,10 @@ describe("the prefilter", () => {
     const text = (minLength, maxLength) => fc.string({ unit: fc.constantFrom(..."abc"), minLength, maxLength });
     const property = fc.property(fc.array(text(1, 4), { minLength: 3 }), fc.array(text(0, 20)), (words, texts) => {
       const prefilter = createPrefilter(words.map((word) => compilePattern(word, options)));
-      for (const each of texts) expect([...prefilter.scan(each)]).toEqual(words.map((word) => +each.includes(word)));
+      // A long text makes it build its automaton.
+      for (const each of [...texts, "-".repeat(5000), ...texts]) {
+        expect([...prefilter.scan(each)]).toEqual(words.map((word) => +each.includes(word)));
+      }
     });
     await fc.assert(property, runs(200));
   });

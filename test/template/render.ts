@@ -1,7 +1,14 @@
-import { compileTemplate, inspectTemplate, RenderFailure, TemplateError } from "../../src/template/index.ts";
+import {
+  compileTemplate,
+  compileTest,
+  inspectTemplate,
+  RenderFailure,
+  TemplateError,
+} from "../../src/template/index.ts";
 
 export function compile(source, names) {
-  return compileTemplate(source, { fields: names, reader: (name) => (scope) => scope.fields[name] });
+  const binding = { fields: names, reader: (name) => (scope) => scope.fields[name] };
+  return { ...compileTemplate(source, binding), holds: (scope) => compileTest(source, binding)(scope) };
 }
 
 export const scopeOf = (fields, reserve = 1_000_000) => ({ fields, budget: { reserve } });

@@ -9,18 +9,17 @@ const NONE: Requirement[] = [];
 
 const known = new WeakMap<Node, Requirement[]>();
 
-/** How unlikely a text is to meet a requirement by chance. */
-export function strengthOf({ anyOf }: Requirement): number {
+function oneOf(anyOf: string[], caseless: boolean): Requirement {
   let shortest = 16;
   for (const text of anyOf) shortest = Math.min(shortest, text.length);
-  return shortest / (1 + Math.log2(anyOf.length) / 8);
+  return { anyOf, caseless, key: anyOf.join("\n"), strength: shortest / (1 + Math.log2(anyOf.length) / 8) };
 }
 
 const stronger = (one: Requirement | undefined, other: Requirement): Requirement =>
-  one && strengthOf(one) >= strengthOf(other) ? one : other;
+  one && one.strength >= other.strength ? one : other;
 
 export const strongestFirst = (requirements: readonly Requirement[]): Requirement[] =>
-  requirements.toSorted((one, other) => strengthOf(other) - strengthOf(one));
+  requirements.toSorted((one, other) => other.strength - one.strength);
 
 /** The ASCII text that every match of a tree needs somewhere in the line. */
 export function requirementsOf(node: Node): Requirement[] {
@@ -48,7 +47,7 @@ function find(node: Node): Requirement[] {
         if (anyOf.size > MAX_ALTERNATIVES) return NONE;
         caseless ||= best.caseless;
       }
-      return [{ anyOf: [...anyOf], caseless }];
+      return [oneOf([...anyOf], caseless)];
     }
     case "repeat":
       return node.min > 0 ? requirementsOf(node.body) : NONE;
@@ -68,15 +67,16 @@ function letterOf({ first }: Node): string | undefined {
 }
 
 function inSequence(items: readonly Node[]): Requirement[] {
-  const requirements: Requirement[] = [];
+  const requirements = new Map<string, Requirement>();
   let text = "";
   let caseless = false;
   const endRun = (): void => {
-    if (text) requirements.push({ anyOf: [text], caseless });
+    if (text) requirements.set(text, oneOf([text], caseless));
     text = "";
     caseless = false;
   };
-  for (const item of items) {
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index] as Node;
     const only = item.kind === "set" ? item.set.only : -1;
     const letter = item.kind === "set" && only < 0 ? letterOf(item) : undefined;
     if (letter) {
@@ -85,10 +85,10 @@ function inSequence(items: readonly Node[]): Requirement[] {
     } else if (only >= 0 && only < WIDE) text += String.fromCharCode(only);
     else {
       endRun();
-      if (item.kind !== "set") for (const requirement of requirementsOf(item)) requirements.push(requirement);
+      if (item.kind !== "set") for (const inner of requirementsOf(item)) requirements.set(inner.key, inner);
     }
     if (text.length === MAX_LENGTH) endRun();
   }
   endRun();
-  return requirements;
+  return [...requirements.values()];
 }

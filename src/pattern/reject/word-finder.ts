@@ -3,6 +3,12 @@ import { symbolsOf } from "../symbols.ts";
 
 const REPORTS = 1;
 
+export interface Word {
+  /** In lower case. */
+  text: string;
+  mark: number;
+}
+
 /** The beginning of one or more words. */
 interface State {
   row: number;
@@ -19,16 +25,14 @@ interface State {
  * Finds many ASCII words in one pass, ignoring case (Aho and Corasick's automaton).
  * The function that it returns sets the mark of each word in a text to 1.
  */
-export function createWordFinder(
-  words: readonly [word: string, mark: number][],
-): (text: string, marks: Uint8Array) => void {
+export function createWordFinder(words: readonly Word[]): (text: string, marks: Uint8Array) => void {
   // A state is the offset of its row. Column 0 is for characters in no word, and column 1 says that a word ends here.
   const columns = new Uint8Array(TRAIL + 1);
   let width = 2;
-  for (const char of new Set(words.map(([word]) => word.toLowerCase()).join(""))) {
+  for (const char of new Set(words.map(({ text }) => text).join(""))) {
     columns[char.charCodeAt(0)] = columns[char.toUpperCase().charCodeAt(0)] = width++;
   }
-  const moves = new Int32Array(width * words.reduce((total, [word]) => total + word.length, 1));
+  const moves = new Int32Array(width * words.reduce((total, { text }) => total + text.length, 1));
   const stateAt = (row: number, column: number): State => ({
     row,
     column,
@@ -39,7 +43,7 @@ export function createWordFinder(
   });
   const root = stateAt(0, 0);
   const states = [root];
-  for (const [word, mark] of words) {
+  for (const { text: word, mark } of words) {
     let state = root;
     for (let index = 0; index < word.length; index++) {
       const column = columns[word.charCodeAt(index)] as number;

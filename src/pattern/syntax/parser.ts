@@ -8,12 +8,20 @@ import { NO_FLAGS, Reader, type ReaderOptions } from "./reader.ts";
 /** `%{NAME}`, `%{NAME:field}` or `%{NAME:field:type}`. Digits alone are a count: `%{2}` is two percent signs. */
 export const ALIAS = /%\{(?![\d,]+\})([\w.-]+)(?::([^:{}]*))?(?::([^{}]*))?\}/y;
 
-/** Characters that stand for themselves, up to one that a quantifier may follow, perhaps behind a comment or `\Q\E`. */
-const PLAIN_TEXT = /[\w ,:=/"-]+(?![*+?{(\\])/y;
+/**
+ * Most of a pattern is plain words, and simple classes that recur. Taking either whole shortens a cold start. No
+ * further quantifier may follow, even behind a comment or `\Q\E`.
+ */
+const COMMON_PIECE =
+  /(?:([\w ,:=/"-]+)|(?:\[[\w .:-]+\]|\\[dsw.])(?:[*+?]|\{\d\d?(?:,\d\d?)?\})?)(?![*+?{]|\(\?#|\\Q)/y;
+const MOST_REMEMBERED = 256;
+const commonNodes = new Map<string, tree.Node>();
 
 /** An atom with its quantifiers, and where it stands in the source. */
 export interface Piece {
   node: tree.Node;
+  /** It is several characters that stand for themselves. */
+  isText?: boolean;
   start: number;
   end: number;
 }
@@ -42,22 +50,17 @@ function readBranches(reader: Reader): Piece[][] {
   let pieces: Piece[] = [];
   const branches = [pieces];
   let size = 0;
-  const add = (node: tree.Node, start: number): void => {
+  const add = (node: tree.Node, start: number, isText = false): void => {
     size += node.size;
     checkLimits(reader, size, node.depth, start);
-    pieces.push({ node, start, end: reader.at });
+    pieces.push({ node, isText, start, end: reader.at });
   };
 
   for (skipIgnored(reader); reader.peek() !== undefined && reader.peek() !== ")"; skipIgnored(reader)) {
     const start = reader.at;
-    // Most of a rule is plain words, and taking them whole shortens a cold start.
-    const words = reader.flags === NO_FLAGS ? reader.take(PLAIN_TEXT)?.[0] : undefined;
-    if (words) {
-      for (let index = 0; index < words.length; index++) {
-        pieces.push({ node: tree.literal(words.charCodeAt(index)), start: start + index, end: start + index + 1 });
-      }
-      size += words.length;
-      checkLimits(reader, size, 0, start);
+    const common = reader.flags === NO_FLAGS ? reader.take(COMMON_PIECE) : null;
+    if (common) {
+      add(commonNode(common, reader), start, common[1] !== undefined);
       continue;
     }
     const letters = reader.sees("(") ? reader.take(/\(\?([A-Za-z-]+)\)/y)?.[1] : undefined;
@@ -81,6 +84,21 @@ function readBranches(reader: Reader): Piece[][] {
   }
   reader.depth--;
   return branches;
+}
+
+function commonNode({ 0: source, 1: words, index }: RegExpExecArray, reader: Reader): tree.Node {
+  const key = reader.re2 ? `(${source}` : source;
+  let node = commonNodes.get(key);
+  if (node) return node;
+  if (words) node = tree.literals(words);
+  else {
+    reader.at = index;
+    node = readQuantifiers(reader, readAtom(reader));
+    reader.at = index + source.length;
+  }
+  if (commonNodes.size === MOST_REMEMBERED) commonNodes.clear();
+  if (source.length <= MOST_REMEMBERED) commonNodes.set(key, node);
+  return node;
 }
 
 function readAtom(reader: Reader): tree.Node {

@@ -10,9 +10,15 @@ interface Block {
   stop: Token[] | undefined;
 }
 
+/** Most templates are one field. A new instance that meets no others never starts the lexer. */
+const ONE_FIELD = /^\{\{ ?\.([A-Za-z_]\w*) ?\}\}$/;
+
 export function parse(source: string): Tree {
-  const segments = lex(source);
   const definitions = new Map<string, Statement[]>();
+  const keys = ONE_FIELD.exec(source)?.slice(1);
+  if (keys)
+    return { body: [{ kind: "action", expression: { kind: "fields", of: { kind: "dot" }, keys } }], definitions };
+  const segments = lex(source);
   let at = 0;
 
   function block(depth: number): Block {

@@ -6,6 +6,8 @@ import type { Expression } from "./tree.ts";
 
 const NAME = /^[\p{L}_][\p{L}\p{Nd}_]*$/u;
 const FIELDS = /^(?:\.[\p{L}_][\p{L}\p{Nd}_]*)+$/u;
+/** Tried first, because the expressions with Unicode classes take milliseconds to compile. */
+const ASCII_FIELDS = /^(?:\.[A-Za-z_]\w*)+$/;
 export const VARIABLE = /^\$[\p{L}\p{Nd}_]*$/u;
 const NAMED_CONSTANTS = new Map([
   ["true", true],
@@ -33,14 +35,15 @@ const KEYWORDS = ["if", "else", "end", "with", "range", "break", "continue", "de
 /** What a bare word stands for. `first` says that it begins a command, where a function belongs. */
 export function parseWord(word: string, first: boolean): Expression {
   if (word === ".") return { kind: "dot" };
-  if (VARIABLE.test(word)) return { kind: "variable", name: word };
+  if (ASCII_FIELDS.test(word)) return { kind: "fields", of: { kind: "dot" }, keys: word.slice(1).split(".") };
+  const definition = FUNCTIONS.get(word);
+  if (definition !== undefined && (first || definition.least === 0)) return { kind: "call", name: word, args: [] };
+  if (word.startsWith("$") && VARIABLE.test(word)) return { kind: "variable", name: word };
   const value = NAMED_CONSTANTS.has(word) ? NAMED_CONSTANTS.get(word) : parseNumber(word);
   if (value !== undefined) return { kind: "constant", value };
   if (word.startsWith(".")) return withFields({ kind: "dot" }, word, "");
   const [name = ""] = word.split(".");
   if (VARIABLE.test(name)) return withFields({ kind: "variable", name }, word.slice(name.length), name);
-  const definition = FUNCTIONS.get(word);
-  if (definition !== undefined && (first || definition.least === 0)) return { kind: "call", name: word, args: [] };
   throw strayWord(word, first);
 }
 
