@@ -5,6 +5,18 @@ import { createSqlStateStore, type SqlStateStoreOptions } from "../../store/sql/
 import type { StateStore, Storage } from "../../store/types.ts";
 import { openFileDatabase } from "./file-database.ts";
 
+/** Turns of the event loop that a commit may wait for others to share its synced write. */
+const MOST_TURNS = 4;
+
+/** Flushes after the first turn that brings no further commit. */
+function gather(flush: () => void, countWaiting: () => number, turn = 1, before = 0): void {
+  setImmediate(() => {
+    const count = countWaiting();
+    if (count > before && turn < MOST_TURNS) gather(flush, countWaiting, turn + 1, count);
+    else flush();
+  });
+}
+
 export interface ClosableStorage extends Storage {
   close(): Promise<void>;
 }
@@ -20,13 +32,12 @@ export function openFileStorage(
   return {
     rules: createSqlRulesStore(db),
     state(pipeline) {
-      // Requests that are ready in one turn of the event loop share a synced write.
-      const store = states.get(pipeline) ?? createSqlStateStore({ ...options, db, pipeline, defer: setImmediate });
+      const store = states.get(pipeline) ?? createSqlStateStore({ ...options, db, pipeline, defer: gather });
       states.set(pipeline, store);
       return store;
     },
     async close() {
-      await new Promise(setImmediate);
+      for (let turn = 0; turn < MOST_TURNS; turn++) await new Promise(setImmediate);
       db.close();
     },
   };

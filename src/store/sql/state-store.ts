@@ -12,7 +12,7 @@ import { createStage } from "./staging.ts";
 export interface SqlStateStoreOptions extends JournalOptions {
   now?: () => number;
   /** Decides when waiting commits are written. The longer it waits, the more of them share one synced write. */
-  defer?: (flush: () => void) => void;
+  defer?: (flush: () => void, countWaiting: () => number) => void;
   /** Told of a failed compaction, which fails no commit and is tried again after the next. */
   report?: (error: unknown) => void;
   /** Says no while something else looks after the journal. */
@@ -80,7 +80,7 @@ export function createSqlStateStore(options: SqlStateStoreOptions): SqlStateStor
 
   const append: SqlStateStore["append"] = (entry) =>
     new Promise((resolve, reject) => {
-      if (waiting.push({ entry, resolve, reject }) === 1) defer(flush);
+      if (waiting.push({ entry, resolve, reject }) === 1) defer(flush, () => waiting.length);
     });
   const commit: StateStore["commit"] = (delta, identity) => append({ data: encodeDelta(delta), delta, identity });
 
