@@ -11,6 +11,8 @@ const encoder = new TextEncoder();
 let symbols = new Uint8Array(4096);
 let current = "";
 let plain = true;
+/** Bytes of UTF-8 that have yet to be turned into symbols. Many texts are only asked whether they are plain. */
+let pending = 0;
 symbols[0] = END;
 
 /**
@@ -19,6 +21,11 @@ symbols[0] = END;
  */
 export function symbolsOf(text: string): Uint8Array {
   if (text !== current) load(text);
+  if (pending > 0) {
+    narrow(symbols, pending);
+    symbols[text.length] = END;
+    pending = 0;
+  }
   return symbols;
 }
 
@@ -35,8 +42,8 @@ function load(text: string): void {
   // The encoder copies a text several times faster than a loop or a RegExp can look at it.
   const { written } = encoder.encodeInto(text, symbols);
   const ascii = written === length;
-  if (!ascii) narrow(symbols, written);
-  symbols[length] = END;
+  pending = ascii ? 0 : written;
+  symbols[written] = END;
   plain = ascii && !text.includes("\n");
   current = text;
 }

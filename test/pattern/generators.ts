@@ -86,7 +86,7 @@ export const lines = fc.array(
     FIELDS_LINE,
     FIELDS_LINE,
     line("aab1 ,AéÉ🙂\n", 10),
-    line("ab1  ,,éÉ東🙂٤\u00a0", 12),
+    line("ab1  ,,éÉ東🙂٤\u00a0\u0001", 12),
   ),
   { minLength: 12, maxLength: 12 },
 );

@@ -14,8 +14,8 @@ const MOST_QUESTIONS = 8192;
 
 const RESERVED = `\\x01-\\x0${MOST_MODELS}`;
 const HAS_STAND_IN = new RegExp(`[${RESERVED}]`);
-const UNFIT = new RegExp(`[${RESERVED}\\n]`);
-const WIDE_CHARACTER = /[^\0-\x7f]/gu;
+/** Without the `u` flag, which makes a scan several times slower. */
+const TO_SWAP = new RegExp(`[${RESERVED}\\x80-\\uffff](?:(?<=[\\ud800-\\udbff])[\\udc00-\\udfff])?`, "g");
 
 /** The sets that tell some characters beyond ASCII from others. */
 function tellingSets(node: tree.Node, found = new Map<string, CharSet>()): Map<string, CharSet> {
@@ -73,12 +73,13 @@ export function createStandInRoute(
   const formFor = createNativeForms(withStandIns(root, models), slots);
   const standIns = new Map<string, string>();
 
-  /** A character like no model becomes a newline, which no native form takes. */
+  /** A character like no model, or one that is itself a stand-in, becomes a newline, which no native form takes. */
   function standIn(character: string): string {
     let found = standIns.get(character);
     if (found === undefined) {
       const code = character.codePointAt(0) as number;
-      const index = models.findIndex((model) => sets.every((set) => has(set, model) === has(set, code)));
+      const index =
+        code < WIDE ? -1 : models.findIndex((model) => sets.every((set) => has(set, model) === has(set, code)));
       found = index < 0 ? "\n" : String.fromCharCode(1 + index);
       if (standIns.size < MOST_REMEMBERED) standIns.set(character, found);
     }
@@ -86,14 +87,15 @@ export function createStandInRoute(
   }
 
   return (text) => {
-    if (text.length > MAX_LENGTH || UNFIT.test(text)) return undefined;
+    if (text.length > MAX_LENGTH) return undefined;
     if (text.length * sets.length > MOST_QUESTIONS && new Set(text).size * sets.length > MOST_QUESTIONS)
       return undefined;
-    const swapped = text.replace(WIDE_CHARACTER, standIn);
+    const swapped = text.replace(TO_SWAP, standIn);
     const captures = swapped.includes("\n") ? undefined : formFor(swapped.length)?.match(swapped, 0);
     if (!captures) return captures;
     const restored = captures as (string | undefined)[];
-    for (const [slot, capture] of restored.entries()) {
+    for (let slot = 0; slot < restored.length; slot++) {
+      const capture = restored[slot];
       if (capture === undefined || !HAS_STAND_IN.test(capture)) continue;
       // Asking the RegExp for positions costs more than this, and a capture seldom stands twice in its line.
       const start = swapped.indexOf(capture);

@@ -1,6 +1,7 @@
 import { TRAIL } from "../char-set.ts";
 import { symbolsOf } from "../symbols.ts";
 
+/** Added to a move that leads to a state in which a word ends. Rows are even, so that it has a bit to itself. */
 const REPORTS = 1;
 
 export interface Word {
@@ -18,6 +19,8 @@ interface State {
   suffix: State | undefined;
   /** Of the words that end here. */
   marks: number[];
+  /** A word ends here or at one of its suffixes. */
+  reports: boolean;
   reportedIn: number;
 }
 
@@ -26,12 +29,13 @@ interface State {
  * The function that it returns sets the mark of each word in a text to 1.
  */
 export function createWordFinder(words: readonly Word[]): (text: string, marks: Uint8Array) => void {
-  // A state is the offset of its row. Column 0 is for characters in no word, and column 1 says that a word ends here.
+  // A state is the offset of its row. Column 0 is for characters in no word.
   const columns = new Uint8Array(TRAIL + 1);
-  let width = 2;
+  let width = 1;
   for (const char of new Set(words.map(({ text }) => text).join(""))) {
     columns[char.charCodeAt(0)] = columns[char.toUpperCase().charCodeAt(0)] = width++;
   }
+  width += width & 1;
   const moves = new Int32Array(width * words.reduce((total, { text }) => total + text.length, 1));
   const stateAt = (row: number, column: number): State => ({
     row,
@@ -39,6 +43,7 @@ export function createWordFinder(words: readonly Word[]): (text: string, marks: 
     children: [],
     suffix: undefined,
     marks: [],
+    reports: false,
     reportedIn: 0,
   });
   const root = stateAt(0, 0);
@@ -63,10 +68,10 @@ export function createWordFinder(words: readonly Word[]): (text: string, marks: 
   for (const state of queue) {
     const { row, suffix = root } = state;
     moves.copyWithin(row, suffix.row, suffix.row + width);
-    if (state.marks.length > 0) moves[row + REPORTS] = 1;
     for (const child of state.children) {
-      child.suffix = state === root ? root : states[(moves[row + child.column] as number) / width];
-      moves[row + child.column] = child.row;
+      child.suffix = state === root ? root : states[((moves[row + child.column] as number) & ~REPORTS) / width];
+      child.reports = child.marks.length > 0 || child.suffix?.reports === true;
+      moves[row + child.column] = child.reports ? child.row + REPORTS : child.row;
       queue.push(child);
     }
   }
@@ -81,7 +86,9 @@ export function createWordFinder(words: readonly Word[]): (text: string, marks: 
     scans++;
     for (let position = 0, row = 0; position < length; position++) {
       row = table[(row + (columnOf[symbols[position] as number] as number)) | 0] as number;
-      if (table[row + REPORTS] === 1) report(states[row / width], scans, marks);
+      if ((row & REPORTS) === 0) continue;
+      row -= REPORTS;
+      report(states[row / width], scans, marks);
     }
   };
 }
