@@ -1,11 +1,13 @@
-// Bundled and run in a new process: prints the CPU milliseconds from the rules to the first line's delta.
+// Bundled and run in a new process: prints the CPU milliseconds from the rules to the first line's delta, and those
+// of the batch after it.
 import { readFileSync } from "node:fs";
 import { loadConfig } from "../src/config/index.ts";
 import type { Config } from "../src/config/types.ts";
-import { createEngine } from "../src/rules/engine.ts";
+import { createEngine, type Engine } from "../src/rules/engine.ts";
 import { createImportReader } from "../src/runtime/node/import-reader.ts";
 
-const [path = "", line = ""] = process.argv.slice(2);
+const [path = "", linesPath = ""] = process.argv.slice(2);
+const [line = "", ...nextLines] = readFileSync(linesPath, "utf8").split("\n");
 const source = readFileSync(path, "utf8");
 
 function load(): Config {
@@ -15,10 +17,21 @@ function load(): Config {
   return loaded.config;
 }
 
-const before = process.cpuUsage();
-const batch = createEngine(load()).startBatch();
-batch.event(line);
-batch.finish();
-const { user, system } = process.cpuUsage(before);
-if (batch.counts.matched !== 1) throw new Error("the line did not match");
-console.log((user + system) / 1000);
+function cpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+function count(engine: Engine, lines: string[]): number {
+  const batch = engine.startBatch();
+  for (const each of lines) batch.event(each);
+  batch.finish();
+  if (batch.counts.matched === 0) throw new Error("no line matched");
+  return cpuMs();
+}
+
+const began = cpuMs();
+const engine = createEngine(load());
+const afterLine = count(engine, [line]);
+const afterBatch = count(engine, nextLines);
+console.log(JSON.stringify({ line: afterLine - began, batch: afterBatch - afterLine }));

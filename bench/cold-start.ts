@@ -5,11 +5,22 @@ import { loadConfig } from "../src/config/index.ts";
 import { createImportReader } from "../src/runtime/node/import-reader.ts";
 import { median } from "./support/load.ts";
 import { ROOT, scratchFile, scratchFolder } from "./support/servers.ts";
+import { generate } from "./workloads/generate.mjs";
 
 const LINE = "Dec 20 10:00:00 node1 app[7]: INFO job07 finished for shop in 12ms";
+const RUNS = 11;
 
-/** CPU milliseconds in a new process: from the rules as stored, which is how an instance starts, and from their text. */
-export function measureColdStart(node: string, rules: string): { stored: number; text: number } {
+/** CPU milliseconds in a new process. */
+export interface ColdStart {
+  /** To the first line's delta, from the rules as stored, which is how an instance starts. */
+  stored: number;
+  /** The same from their text. */
+  text: number;
+  /** The 1,000 lines after that one, which reach nearly every rule. */
+  nextBatch: number;
+}
+
+export function measureColdStart(node: string, rules: string): ColdStart {
   const probe = join(scratchFolder(), "probe.mjs");
   buildSync({
     entryPoints: [join(ROOT, "bench/cold-start-probe.ts")],
@@ -22,10 +33,14 @@ export function measureColdStart(node: string, rules: string): { stored: number;
   });
   const loaded = loadConfig(rules, { readImport: createImportReader() });
   if (!loaded.ok) throw new Error(JSON.stringify(loaded.errors));
-  const run = (path: string): number =>
-    median(Array.from({ length: 7 }, () => Number(execFileSync(node, [probe, path, LINE]))));
+  const lines = scratchFile("input.log", [LINE, ...generate("syslog", 1000)].join("\n"));
+  const run = (path: string): { line: number; batch: number } =>
+    JSON.parse(execFileSync(node, [probe, path, lines], { encoding: "utf8" }));
+  const [stored, text] = [scratchFile("rules.json", JSON.stringify(loaded.config)), scratchFile("rules.yml", rules)];
+  const runs = Array.from({ length: RUNS }, () => ({ stored: run(stored), text: run(text) }));
   return {
-    stored: run(scratchFile("rules.json", JSON.stringify(loaded.config))),
-    text: run(scratchFile("rules.yml", rules)),
+    stored: median(runs.map((each) => each.stored.line)),
+    text: median(runs.map((each) => each.text.line)),
+    nextBatch: median(runs.map((each) => each.stored.batch)),
   };
 }

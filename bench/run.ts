@@ -5,10 +5,11 @@ import { availableParallelism, cpus } from "node:os";
 import { resolve } from "node:path";
 import { measureColdStart } from "./cold-start.ts";
 import { benchmarkDecode, formatDecodeResults } from "./decode.ts";
-import { loadLibrary, measureHostile } from "./matcher.ts";
+import { measureHostile, worstOf } from "./hostile.ts";
+import { loadLibrary } from "./support/patterns.ts";
 import { nodeBinaries, ROOT, scratchFile, startBaseline, startServe, startWorker } from "./support/servers.ts";
 import { BY_PATH_RULES, createWorkloads, rulesOf, spreadOverPaths } from "./support/workloads.ts";
-import { measureMtail, measureRates, measureScrape, measureSingleEvents } from "./throughput.ts";
+import { measureMtail, measureRates, measureScrape, measureSingleEvents, type Rates } from "./throughput.ts";
 
 const logstashFolder = resolve(ROOT, process.env.LOGSTASH_PATTERNS ?? "../shared/patterns/legacy");
 const libraries = [{ name: "built-in patterns", folder: undefined as string | undefined }];
@@ -31,6 +32,8 @@ function allWorkloads(): ReturnType<typeof createWorkloads> {
 const thousands = (rate: number): string => `${(rate / 1000).toFixed(rate < 20_000 ? 1 : 0)}k`;
 const against = (rate: number, other: number, name: string): string =>
   `${thousands(rate)} (${(rate / other).toFixed(2)}× ${name})`;
+const beside = <Name extends string>(rates: Rates<Name>, name: Name, other: Name, shown: string = other): string =>
+  `${thousands(rates.of(name))} (${rates.ratio(name, other).toFixed(2)}× ${shown})`;
 const show = (name: string, value: string): void => console.log(`  ${name.padEnd(50)} ${value}`);
 
 const sections: Record<string, () => Promise<void> | void> = {
@@ -38,11 +41,14 @@ const sections: Record<string, () => Promise<void> | void> = {
   hostile() {
     console.log("Hostile lines");
     for (const { name, folder } of libraries) {
-      const { cases, worst, batch } = measureHostile(folder === undefined ? undefined : loadLibrary(folder));
-      show(
-        `${name}: worst of ${cases.length} kinds`,
-        `${worst.ms.toFixed(0)} ms (${worst.name}, ${worst.length} characters)`,
-      );
+      const { kinds, lines, batch } = measureHostile(folder === undefined ? undefined : loadLibrary(folder));
+      for (const [title, figure] of [
+        [`worst of ${kinds} kinds`, "ms"],
+        ["the same, when first met", "firstMs"],
+      ] as const) {
+        const worst = worstOf(lines, figure);
+        show(`${name}: ${title}`, `${worst[figure].toFixed(0)} ms (${worst.name}, ${worst.length} characters)`);
+      }
       show(`${name}: a batch of ${batch.lines}`, `${batch.ms.toFixed(0)} ms, ${batch.ranOut} out of steps`);
     }
   },
@@ -67,17 +73,21 @@ const sections: Record<string, () => Promise<void> | void> = {
         syslog: await trial("syslog"),
         events: await trial("events"),
         unmatched: await trial("unmatched"),
+        nearMisses: await trial("nearMisses"),
+        nonAscii: await trial("nonAscii"),
         workerd: { server: await startWorker(inlined), workload: workloads.access },
       });
       console.log(`Lines per second: ${name}`);
       show("mtail: access, haproxy", `${thousands(mtail.access)}, ${thousands(mtail.haproxy)}`);
-      show("bare Node server with one regex: access", thousands(rate.baseline));
-      show("access", against(rate.access, mtail.access, "mtail"));
-      show("haproxy", against(rate.haproxy, mtail.haproxy, "mtail"));
-      show("syslog, 50 rules", against(rate.syslog, rate.access, "access"));
-      show("events", against(rate.events, rate.access, "access"));
-      show("lines that match nothing", against(rate.unmatched, rate.access, "access"));
-      show("access in workerd", against(rate.workerd, rate.access, "Node"));
+      show("bare Node server with one regex: access", thousands(rate.of("baseline")));
+      show("access", against(rate.of("access"), mtail.access, "mtail"));
+      show("haproxy", against(rate.of("haproxy"), mtail.haproxy, "mtail"));
+      show("syslog, 50 rules", beside(rate, "syslog", "access"));
+      show("events", beside(rate, "events", "access"));
+      show("lines of other formats", beside(rate, "unmatched", "access"));
+      show("access lines that nearly match", beside(rate, "nearMisses", "access"));
+      show("access lines that are not ASCII", beside(rate, "nonAscii", "access"));
+      show("access in workerd", beside(rate, "workerd", "access", "Node"));
     }
   },
 
@@ -92,7 +102,7 @@ const sections: Record<string, () => Promise<void> | void> = {
       });
       show(
         `${name}: cost per line, 100,000 against 1,000`,
-        `${(rate.few / rate.many).toFixed(2)}× (${thousands(rate.many)} and ${thousands(rate.few)} lines/s)`,
+        `${rate.ratio("few", "many").toFixed(2)}× (${thousands(rate.of("many"))} and ${thousands(rate.of("few"))} lines/s)`,
       );
       show(
         `${name}: scrape of 100,000`,
@@ -113,7 +123,7 @@ const sections: Record<string, () => Promise<void> | void> = {
     });
     const rate = await measureRates({ off: await trial(""), on: await trial("keep_samples: true\n") });
     console.log("The workbench's samples");
-    show("access with keep_samples", against(rate.on, rate.off, "without"));
+    show("access with keep_samples", beside(rate, "on", "off", "without"));
   },
 
   async requests() {
@@ -136,10 +146,12 @@ const sections: Record<string, () => Promise<void> | void> = {
   },
 
   cold() {
-    console.log("Cold start, 50 rules and the first line: CPU ms from stored rules, and from their text");
+    console.log(
+      "Cold start, 50 rules and the first line: CPU ms from stored rules, from their text, and of the next 1,000 lines",
+    );
     for (const { name, node, folder } of setUps) {
-      const { stored, text } = measureColdStart(node, rulesOf("syslog", folder));
-      show(name, `${stored.toFixed(0)}, ${text.toFixed(0)}`);
+      const { stored, text, nextBatch } = measureColdStart(node, rulesOf("syslog", folder));
+      show(name, [stored, text, nextBatch].map((ms) => ms.toFixed(0)).join(", "));
     }
   },
 

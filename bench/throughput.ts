@@ -6,6 +6,7 @@ import { checkTotals, type Workload } from "./support/workloads.ts";
 
 const CONNECTIONS = 4;
 const ROUNDS = 5;
+const TURNS_PER_ROUND = 4;
 
 export interface Trial {
   server: Server;
@@ -14,26 +15,40 @@ export interface Trial {
   unchecked?: boolean;
 }
 
+export interface Rates<Name extends string> {
+  /** Lines per second: the median of its turns. */
+  of(name: Name): number;
+  /** The median ratio of two trials' turns that were taken together. */
+  ratio(name: Name, other: Name): number;
+}
+
 /**
- * Lines per second for each trial: the median of several rounds, after one to warm up. The trials take turns, so that
- * a slow spell of the machine falls on all of them. Checks the totals, and stops the servers.
+ * Posts each workload once to warm up, and then `ROUNDS` times. The trials take short turns, so that a slow spell of
+ * the machine falls on all of them. Checks the totals, and stops the servers.
  */
-export async function measureRates<Name extends string>(trials: Record<Name, Trial>): Promise<Record<Name, number>> {
+export async function measureRates<Name extends string>(trials: Record<Name, Trial>): Promise<Rates<Name>> {
   const entries = Object.entries<Trial>(trials).map(([name, trial]) => ({ name, ...trial, rates: [] as number[] }));
-  for (let round = 0; round <= ROUNDS; round++) {
+  for (const { server, workload } of entries) await postAll(`${server.url}/webhook`, workload.batches, CONNECTIONS);
+  for (let turn = 0; turn < ROUNDS * TURNS_PER_ROUND; turn++) {
     for (const { server, workload, rates } of entries) {
-      const seconds = await postAll(`${server.url}/webhook`, workload.batches, CONNECTIONS);
-      if (round > 0) rates.push(workload.lines.length / seconds);
+      const size = workload.batches.length / TURNS_PER_ROUND;
+      const from = (turn % TURNS_PER_ROUND) * size;
+      const seconds = await postAll(`${server.url}/webhook`, workload.batches.slice(from, from + size), CONNECTIONS);
+      rates.push(workload.lines.length / TURNS_PER_ROUND / seconds);
     }
   }
   for (const { server, workload, unchecked } of entries) {
     if (!unchecked) checkTotals(await (await fetch(`${server.url}/metrics`)).text(), workload, ROUNDS + 1);
     await server.stop();
   }
-  return Object.fromEntries(entries.map(({ name, rates }) => [name, median(rates)])) as Record<Name, number>;
+  const ratesOf = (name: Name): number[] => entries.find((entry) => entry.name === name)?.rates ?? [];
+  return {
+    of: (name) => median(ratesOf(name)),
+    ratio: (name, other) => median(ratesOf(name).map((rate, turn) => rate / (ratesOf(other)[turn] as number))),
+  };
 }
 
-/** Lines per second of `mtail -one_shot`, less the time that it takes on an empty file. */
+/** Lines per second of `mtail -one_shot` in the faster of two runs, less the time that it takes on an empty file. */
 export function measureMtail({ rules, lines, totals }: Workload): number {
   function run(log: string): { seconds: number; output: string } {
     const flags = [
@@ -55,9 +70,10 @@ export function measureMtail({ rules, lines, totals }: Workload): number {
     return { seconds: (performance.now() - began) / 1000, output };
   }
   const idle = run(scratchFile("empty.log", "")).seconds;
-  const { seconds, output } = run(scratchFile("input.log", `${lines.join("\n")}\n`));
-  checkTotals(output, { rules, lines, batches: [], totals }, 1);
-  return lines.length / (seconds - idle);
+  const log = scratchFile("input.log", `${lines.join("\n")}\n`);
+  const runs = [run(log), run(log)];
+  for (const { output } of runs) checkTotals(output, { rules, lines, batches: [], totals }, 1);
+  return lines.length / (Math.min(...runs.map(({ seconds }) => seconds)) - idle);
 }
 
 /** Requests per second with one JSON event in each, as Logstash sends by default. */

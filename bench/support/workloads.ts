@@ -44,11 +44,29 @@ const ACCESS_TOTALS: [RegExp, RegExp][] = [
   [/^http_request_seconds_sum$/, /" (\d+\.\d+)$/],
 ];
 
-export function createWorkloads(): Record<"access" | "haproxy" | "syslog" | "events" | "unmatched", Workload> {
+type Name = "access" | "haproxy" | "syslog" | "events" | "unmatched" | "nearMisses" | "nonAscii";
+
+export function createWorkloads(): Record<Name, Workload> {
+  const access: string[] = generate("access", LINES);
+  const edited = (edit: (line: string) => string): string[] => access.map(edit);
   const foreign = [generate("syslog", LINES / 2, 2), generate("haproxy", LINES / 2, 3)];
   const jobs = [...rulesOf("syslog").matchAll(/ (job\d\d) finished/g)].map(([, job]) => job).join("|");
   return {
-    access: workload("access", generate("access", LINES), ACCESS_TOTALS),
+    access: workload("access", access, ACCESS_TOTALS),
+    // Only the last field is spoilt, so that no literal gives the line away.
+    nearMisses: {
+      ...workload(
+        "access",
+        edited((line) => line.replace(/ [\d.]+$/, " -")),
+        [],
+      ),
+      totals: ACCESS_TOTALS.map(([name]) => [name, 0]),
+    },
+    nonAscii: workload(
+      "access",
+      edited((line) => line.replace(" HTTP/", "/café HTTP/")),
+      ACCESS_TOTALS,
+    ),
     haproxy: workload("haproxy", generate("haproxy", LINES), [
       [/^haproxy_requests_total$/, / public /],
       [/^haproxy_request_seconds_count$/, / public /],

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { loadLibrary } from "../../bench/matcher.ts";
+import { loadLibrary } from "../../bench/support/patterns.ts";
 import { generate } from "../../bench/workloads/generate.mjs";
 import * as engine from "../../src/pattern/index.ts";
 import { everydayPatterns, longLines, shortLines } from "../pattern/long-lines.ts";
