@@ -73,12 +73,21 @@ export const rulePattern = fc
 export const referringPattern = fc
   .tuple(expression(0), expression(0), expression(0), words(String.raw`\k<g1>  \k<g1>+  (?i:\k<g1>)  (?(<g1>)a|b)`))
   .chain(([lead, body, gap, use]) =>
-    fc.constantFrom(`(?:${lead})(?<>${body})(?:${gap})${use}`, `(?:(?<>${body})|1)(?:${gap})${use}(?:${lead})`),
+    fc.constantFrom(
+      `(?:${lead})(?<>${body})(?:${gap})${use}`,
+      `(?<>${body}).*?${use}(?:${gap})`,
+      `(?:(?<>${body})|1)(?:${gap})${use}(?:${lead})`,
+    ),
   )
   .map(nameGroups);
 
 const line = (alphabet, maxLength) => joined(fc.constantFrom(...alphabet), "", 0, maxLength);
 const FIELDS_LINE = joined(fc.constantFrom("a ", "ab ", "1 ", "1,", "a,", "b", "a", "1", " "), "", 6, 16);
+/** Long enough for the memo's words and the marks, with pairs that straddle them. */
+export const longerLines = fc.array(
+  fc.oneof(...["a1 ,🙂🙂é", "aab1  ,"].map((alphabet) => joined(fc.constantFrom(...alphabet), "", 30, 60))),
+  { minLength: 4, maxLength: 4 },
+);
 export const lines = fc.array(
   fc.oneof(
     line("aab", 6),

@@ -1,14 +1,14 @@
 import * as fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { compileLocator, compilePattern, createBudget, createPrefilter } from "../../src/pattern/index.ts";
-import { anyPattern, lines, referringPattern, rulePattern, runs } from "./generators.ts";
+import { anyPattern, lines, longerLines, referringPattern, rulePattern, runs } from "./generators.ts";
 import { createChecker, Oracle } from "./oracle.ts";
 
 const options = { syntax: "oniguruma" };
 
 /** Runs a check with the oracle of each generated pattern that Oniguruma accepts. */
-async function forEachPattern(patterns, count, check) {
-  const property = fc.property(patterns, lines, (pattern, texts) => {
+async function forEachPattern(patterns, count, check, someLines = lines) {
+  const property = fc.property(patterns, someLines, (pattern, texts) => {
     const oracle = Oracle.unlessRefused(pattern.source);
     fc.pre(oracle !== undefined);
     try {
@@ -32,6 +32,13 @@ describe("every route agrees with Oniguruma", () => {
       texts.forEach(createChecker({ ...pattern, options, seen }));
     });
     for (const route of routes) expect(seen.get(route), route).toBeGreaterThan(100);
+  });
+
+  it("on longer lines, with surrogate pairs", async () => {
+    const seen = new Map();
+    const check = (pattern, texts) => texts.forEach(createChecker({ ...pattern, options, seen }));
+    await forEachPattern(fc.oneof(rulePattern, anyPattern), 100, check, longerLines);
+    for (const route of ["match", "miss", "marks"]) expect(seen.get(route), route).toBeGreaterThan(100);
   });
 
   it("on long texts, where the backtracker stands in because Oniguruma takes minutes", async () => {
