@@ -1,10 +1,9 @@
 import { execFileSync } from "node:child_process";
-import { join } from "node:path";
-import { buildSync } from "esbuild";
 import { loadConfig } from "../src/config/index.ts";
 import { createImportReader } from "../src/runtime/node/import-reader.ts";
+import { bundle } from "./support/bundle.ts";
 import { median } from "./support/load.ts";
-import { ROOT, scratchFile, scratchFolder } from "./support/servers.ts";
+import { scratchFile } from "./support/servers.ts";
 import { generate } from "./workloads/generate.mjs";
 
 const LINE = "Dec 20 10:00:00 node1 app[7]: INFO job07 finished for shop in 12ms";
@@ -21,16 +20,7 @@ export interface ColdStart {
 }
 
 export function measureColdStart(node: string, rules: string): ColdStart {
-  const probe = join(scratchFolder(), "probe.mjs");
-  buildSync({
-    entryPoints: [join(ROOT, "bench/cold-start-probe.ts")],
-    outfile: probe,
-    bundle: true,
-    platform: "node",
-    target: "node20",
-    format: "esm",
-    banner: { js: 'import { createRequire as from } from "node:module"; const require = from(import.meta.url);' },
-  });
+  const probe = bundle("cold-start-probe.ts");
   const loaded = loadConfig(rules, { readImport: createImportReader() });
   if (!loaded.ok) throw new Error(JSON.stringify(loaded.errors));
   const lines = scratchFile("input.log", [LINE, ...generate("syslog", 1000)].join("\n"));

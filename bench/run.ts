@@ -6,7 +6,6 @@ import { resolve } from "node:path";
 import { measureColdStart } from "./cold-start.ts";
 import { benchmarkDecode, formatDecodeResults } from "./decode.ts";
 import { measureHostile, worstOf } from "./hostile.ts";
-import { loadLibrary } from "./support/patterns.ts";
 import { nodeBinaries, ROOT, scratchFile, startBaseline, startServe, startWorker } from "./support/servers.ts";
 import { BY_PATH_RULES, createWorkloads, rulesOf, spreadOverPaths } from "./support/workloads.ts";
 import { measureMtail, measureRates, measureScrape, measureSingleEvents, type Rates } from "./throughput.ts";
@@ -37,19 +36,18 @@ const beside = <Name extends string>(rates: Rates<Name>, name: Name, other: Name
 const show = (name: string, value: string): void => console.log(`  ${name.padEnd(50)} ${value}`);
 
 const sections: Record<string, () => Promise<void> | void> = {
-  // First, because it runs in this process, where collecting the workloads' heap would count as matching.
   hostile() {
-    console.log("Hostile lines");
-    for (const { name, folder } of libraries) {
-      const { kinds, lines, batch } = measureHostile(folder === undefined ? undefined : loadLibrary(folder));
+    for (const { name, node, folder } of setUps) {
+      console.log(`Hostile lines: ${name}`);
+      const { kinds, lines, batch } = measureHostile(node, folder);
       for (const [title, figure] of [
         [`worst of ${kinds} kinds`, "ms"],
-        ["the same, when first met", "firstMs"],
+        ["worst first run, with compiling", "firstMs"],
       ] as const) {
         const worst = worstOf(lines, figure);
-        show(`${name}: ${title}`, `${worst[figure].toFixed(0)} ms (${worst.name}, ${worst.length} characters)`);
+        show(title, `${worst[figure].toFixed(0)} ms (${worst.name}, ${worst.length} characters)`);
       }
-      show(`${name}: a batch of ${batch.lines}`, `${batch.ms.toFixed(0)} ms, ${batch.ranOut} out of steps`);
+      show(`a batch of ${batch.lines}`, `${batch.ms.toFixed(0)} ms, ${batch.ranOut} out of steps`);
     }
   },
 
