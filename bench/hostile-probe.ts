@@ -11,6 +11,7 @@ const BATCH_LINE_LENGTH = 1000;
 
 export interface HostileLine {
   name: string;
+  /** In bytes. */
   length: number;
   /** The least of the passes, each with a full reserve. */
   ms: number;
@@ -38,6 +39,13 @@ function attack({ pattern: source, replaces }: HostileCase, library: engine.Patt
   return (line, budget) => pattern.match(line, budget);
 }
 
+/** The limit on a line is in bytes of UTF-8, counted after bad bytes have been replaced. */
+function lineOfBytes(line: HostileCase["line"], bytes: number): string {
+  const sample = line(bytes);
+  const characters = Math.floor((bytes * sample.length) / Buffer.byteLength(sample));
+  return asReceived([line(characters)])[0] as string;
+}
+
 /** A pass goes over all the lines, so that a slow spell of the machine does not fall on every run of one. */
 function measure(library: engine.PatternLibrary): HostileReport {
   const attacks = hostileCases.map((hostile) => ({ ...hostile, run: attack(hostile, library) }));
@@ -46,7 +54,7 @@ function measure(library: engine.PatternLibrary): HostileReport {
       name,
       length,
       run,
-      text: asReceived([line(length)])[0] as string,
+      text: lineOfBytes(line, length),
       times: [] as number[],
       ranOut: false,
     })),

@@ -45,7 +45,7 @@ const sections: Record<string, () => Promise<void> | void> = {
         ["worst first run, with compiling", "firstMs"],
       ] as const) {
         const worst = worstOf(lines, figure);
-        show(title, `${worst[figure].toFixed(0)} ms (${worst.name}, ${worst.length} characters)`);
+        show(title, `${worst[figure].toFixed(0)} ms (${worst.name}, ${worst.length} bytes)`);
       }
       show(`a batch of ${batch.lines}`, `${batch.ms.toFixed(0)} ms, ${batch.ranOut} out of steps`);
     }

@@ -62,7 +62,7 @@ export const hostileCases: HostileCase[] = [
     pattern: `(?:${PROPERTIES.join("|")}|\\w+x)${NEVER}`,
     line: scrambled((n) => String.fromCodePoint(0x800 + (n % 0xc000)), "x"),
   },
-  { name: "emoji", pattern: `[^a]+[[:alpha:]]?${NEVER}`, line: (length) => filled("🙂")(length / 2) },
+  { name: "emoji", pattern: `[^a]+[[:alpha:]]?${NEVER}`, line: filled("🙂") },
   { name: "mixed scripts", pattern: raw`\b.* .*,${NEVER}`, line: scrambled((n) => "é a".charAt(n % 3), ",") },
   { name: "bytes that are not UTF-8", pattern: raw`\W+\w${NEVER}`, line: filled("\ufffd", "", "x") },
   { name: "many hosts", pattern: `%{IPORHOST:h} x${NEVER}`, line: filled("1:a.", "", "a x") },
