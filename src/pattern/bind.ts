@@ -18,12 +18,27 @@ export interface Bound {
 export const plainGroupsCapture = (root: tree.Node): boolean => (root.holds & tree.HAS_NAME) === 0;
 
 /** The groups that get a number, in order. */
-export function listGroups(node: tree.Node, plainToo: boolean, groups: Group[] = []): Group[] {
+function listGroups(node: tree.Node, plainToo: boolean, groups: Group[] = []): Group[] {
   const sought = plainToo ? tree.HAS_GROUP : tree.HAS_NAME;
   if (node.kind === "group" && (plainToo || node.name !== undefined)) groups.push(node);
   for (const child of tree.childrenOf(node)) if (child.holds & sought) listGroups(child, plainToo, groups);
   return groups;
 }
+
+const namesByNode = new WeakMap<tree.Node, readonly string[]>();
+
+/** The names of its groups, in order. They are kept, because rules share their aliases' trees. */
+export function namesIn(node: tree.Node): readonly string[] {
+  let names = namesByNode.get(node);
+  if (!names) {
+    const inside = tree.childrenOf(node).filter(hasName).flatMap(namesIn);
+    names = node.kind === "group" && node.name !== undefined ? [node.name, ...inside] : inside;
+    namesByNode.set(node, names);
+  }
+  return names;
+}
+
+const hasName = (node: tree.Node): boolean => (node.holds & tree.HAS_NAME) !== 0;
 
 export const numbersOf = (names: Bound["names"], name: string): number[] =>
   names.flatMap((other, number) => (other === name ? [number] : []));

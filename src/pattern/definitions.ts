@@ -25,11 +25,12 @@ export function createLibrary(definitions: Iterable<readonly [string, string]>):
 /** Reads lines of `NAME definition`. Spaces at the end of a line belong to the definition. */
 export function parsePatternFile(text: string): PatternFile {
   const file: PatternFile = { definitions: [], problems: [] };
-  for (const [index, raw] of text.split("\n").entries()) {
-    const content = raw.replace(/\r$/, "").trimStart();
+  let line = 0;
+  for (const raw of text.split("\n")) {
+    line++;
+    const content = (raw.endsWith("\r") ? raw.slice(0, -1) : raw).trimStart();
     if (content === "" || content.startsWith("#")) continue;
-    const line = index + 1;
-    const [, name = "", definition = ""] = /^([^ \t]+)[ \t]*(.*)$/s.exec(content) ?? [];
+    const { 1: name = "", 2: definition = "" } = /^([^ \t]+)[ \t]*(.*)$/s.exec(content) ?? [];
     if (!/^[\w.-]+$/.test(name)) {
       const message = `"${name.slice(0, 40)}" is not a pattern name: write NAME, a space, then the definition`;
       file.problems.push({ line, message });

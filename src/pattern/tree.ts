@@ -136,23 +136,27 @@ export function literals(text: string): Node {
 export function sequence(parts: readonly Node[]): Node {
   if (parts.length === 1) return parts[0] as Node;
   const items: Node[] = [];
-  const facts = { ...ZERO_WIDTH, size: 0, sure: true };
-  for (const part of parts) {
+  let { shortest, longest, depth, first, pass, holds } = ZERO_WIDTH;
+  let size = 0;
+  let sure = true;
+  for (let index = 0; index < parts.length; index++) {
+    const part = parts[index] as Node;
     if (part === EMPTY) continue;
     if (part.kind !== "sequence") items.push(part);
     else if (part.items.length <= MAX_SPREAD) items.push(...part.items);
     else for (const item of part.items) items.push(item);
-    facts.size += part.size;
-    facts.depth = Math.max(facts.depth, part.depth);
-    facts.shortest += part.shortest;
-    facts.longest += part.longest;
-    facts.sure &&= part.sure;
-    facts.holds |= part.holds;
-    if (facts.pass === 0n) continue;
-    facts.first |= facts.pass & part.first;
-    facts.pass &= part.pass;
+    size += part.size;
+    depth = Math.max(depth, part.depth);
+    shortest += part.shortest;
+    longest += part.longest;
+    sure &&= part.sure;
+    holds |= part.holds;
+    if (pass === 0n) continue;
+    first |= pass & part.first;
+    pass &= part.pass;
   }
-  return items.length <= 1 ? (items[0] ?? EMPTY) : make({ kind: "sequence", items }, facts, {});
+  if (items.length <= 1) return items[0] ?? EMPTY;
+  return { kind: "sequence", items, size, depth, shortest, longest, first, pass, sure, holds };
 }
 
 export function choice(branches: readonly Node[]): Node {

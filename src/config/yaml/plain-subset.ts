@@ -45,8 +45,7 @@ export function readPlainSubset(source: string, file?: string): Tree | undefined
     while (++row < lines.length) {
       text = lines[row] as string;
       demand(text.length <= MAX_LINE);
-      column = 0;
-      skip(0);
+      column = text.search(/[^ ]|$/);
       if (!atEnd()) return;
     }
     column = -1;

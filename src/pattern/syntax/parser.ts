@@ -56,14 +56,17 @@ function readBranches(reader: Reader): Piece[][] {
     pieces.push({ node, isText, start, end: reader.at });
   };
 
-  for (skipIgnored(reader); reader.peek() !== undefined && reader.peek() !== ")"; skipIgnored(reader)) {
-    const start = reader.at;
+  for (;;) {
     const common = reader.flags === NO_FLAGS ? reader.take(COMMON_PIECE) : null;
     if (common) {
-      add(commonNode(common, reader), start, common[1] !== undefined);
+      add(commonNode(common, reader), common.index, common[1] !== undefined);
       continue;
     }
-    const letters = reader.sees("(") ? reader.take(/\(\?([A-Za-z-]+)\)/y)?.[1] : undefined;
+    skipIgnored(reader);
+    const start = reader.at;
+    const next = reader.peek();
+    if (next === undefined || next === ")") break;
+    const letters = next === "(" ? reader.take(/\(\?([A-Za-z-]+)\)/y)?.[1] : undefined;
     if (letters) {
       reader.flags = changeFlags(reader, letters, start);
       if (reader.re2) continue;
