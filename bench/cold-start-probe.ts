@@ -5,6 +5,7 @@ import { loadConfig } from "../src/config/index.ts";
 import type { Config } from "../src/config/types.ts";
 import { createEngine, type Engine } from "../src/rules/engine.ts";
 import { createImportReader } from "../src/runtime/node/import-reader.ts";
+import { cpuMsSoFar } from "./support/cpu.ts";
 
 const [path = "", linesPath = ""] = process.argv.slice(2);
 const [line = "", ...nextLines] = readFileSync(linesPath, "utf8").split("\n");
@@ -17,20 +18,15 @@ function load(): Config {
   return loaded.config;
 }
 
-function cpuMs(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
-}
-
 function count(engine: Engine, lines: string[]): number {
   const batch = engine.startBatch();
   for (const each of lines) batch.event(each);
   batch.finish();
   if (batch.counts.matched === 0) throw new Error("no line matched");
-  return cpuMs();
+  return cpuMsSoFar();
 }
 
-const began = cpuMs();
+const began = cpuMsSoFar();
 const engine = createEngine(load());
 const afterLine = count(engine, [line]);
 const afterBatch = count(engine, nextLines);

@@ -1,5 +1,6 @@
 // What a scrape and a push cost, in CPU time, against prom-client rendering the same counter.
 // node --expose-gc bench/export.ts [SERIES]
+
 import { Counter, Registry } from "prom-client";
 import { loadConfig } from "../src/config/index.ts";
 import { encodeBody } from "../src/export/body.ts";
@@ -10,6 +11,8 @@ import { seriesKey } from "../src/metrics/series-key.ts";
 import { createManifest } from "../src/rules/manifest.ts";
 import { openFileDatabase } from "../src/runtime/node/file-database.ts";
 import { createSqlStateStore } from "../src/store/sql/state-store.ts";
+import { cpuMsSoFar } from "./support/cpu.ts";
+import { median } from "./support/load.ts";
 
 const series = Number(process.argv[2] ?? 100_000);
 const loaded = loadConfig(`
@@ -72,12 +75,11 @@ function heldBytes(): number {
 async function cpuMs(work: () => Promise<unknown>): Promise<number> {
   const times: number[] = [];
   for (let round = 0; round < 3; round++) {
-    const before = process.cpuUsage();
+    const before = cpuMsSoFar();
     await work();
-    const { user, system } = process.cpuUsage(before);
-    times.push((user + system) / 1000);
+    times.push(cpuMsSoFar() - before);
   }
-  return times.sort((left, right) => left - right)[1] ?? 0;
+  return median(times);
 }
 
 async function heldMegabytes(work: () => Promise<unknown>): Promise<number> {

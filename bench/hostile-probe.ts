@@ -1,7 +1,8 @@
 // Bundled and run in a new process: prints what hostile lines cost, in CPU time. Takes a folder of grok patterns.
 import * as engine from "../src/pattern/index.ts";
 import { type HostileCase, hostileCases } from "../test/pattern/hostile-cases.ts";
-import { asReceived, BUILT_IN, cpuMs, loadLibrary } from "./support/patterns.ts";
+import { cpuMs } from "./support/cpu.ts";
+import { asReceived, BUILT_IN, loadLibrary } from "./support/patterns.ts";
 
 const MIB = 1 << 20;
 const LENGTHS = [30, 250, 1000, 4000, 16_000, 65_000, 260_000, MIB];

@@ -2,7 +2,8 @@
 import { readFileSync } from "node:fs";
 import { parse } from "yaml";
 import * as engine from "../src/pattern/index.ts";
-import { asReceived, BUILT_IN, cpuMs, loadLibrary } from "./support/patterns.ts";
+import { cpuMs } from "./support/cpu.ts";
+import { asReceived, BUILT_IN, loadLibrary } from "./support/patterns.ts";
 import { generate } from "./workloads/generate.mjs";
 
 export const WORKLOADS = ["access", "haproxy", "syslog", "events"] as const;

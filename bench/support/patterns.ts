@@ -10,12 +10,5 @@ export function loadLibrary(directory: string): PatternLibrary {
   return createLibrary(definitions.map(({ name, definition }) => [name, definition]));
 }
 
-export function cpuMs(work: () => void): number {
-  const before = process.cpuUsage();
-  work();
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1000;
-}
-
 /** Lines as the server sees them: slices of one decoded body. */
 export const asReceived = (lines: string[]): string[] => Buffer.from(lines.join("\n")).toString().split("\n");

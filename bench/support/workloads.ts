@@ -48,25 +48,15 @@ type Name = "access" | "haproxy" | "syslog" | "events" | "unmatched" | "nearMiss
 
 export function createWorkloads(): Record<Name, Workload> {
   const access: string[] = generate("access", LINES);
-  const edited = (edit: (line: string) => string): string[] => access.map(edit);
+  // Only the last field is spoilt, so that no literal gives the line away.
+  const spoilt = access.map((line) => line.replace(/ [\d.]+$/, " -"));
+  const accented = access.map((line) => line.replace(" HTTP/", "/café HTTP/"));
   const foreign = [generate("syslog", LINES / 2, 2), generate("haproxy", LINES / 2, 3)];
   const jobs = [...rulesOf("syslog").matchAll(/ (job\d\d) finished/g)].map(([, job]) => job).join("|");
   return {
     access: workload("access", access, ACCESS_TOTALS),
-    // Only the last field is spoilt, so that no literal gives the line away.
-    nearMisses: {
-      ...workload(
-        "access",
-        edited((line) => line.replace(/ [\d.]+$/, " -")),
-        [],
-      ),
-      totals: ACCESS_TOTALS.map(([name]) => [name, 0]),
-    },
-    nonAscii: workload(
-      "access",
-      edited((line) => line.replace(" HTTP/", "/café HTTP/")),
-      ACCESS_TOTALS,
-    ),
+    nearMisses: { ...workload("access", spoilt, []), totals: ACCESS_TOTALS.map(([name]) => [name, 0]) },
+    nonAscii: workload("access", accented, ACCESS_TOTALS),
     haproxy: workload("haproxy", generate("haproxy", LINES), [
       [/^haproxy_requests_total$/, / public /],
       [/^haproxy_request_seconds_count$/, / public /],

@@ -91,7 +91,7 @@ export function checkBackupFlags({ url, data, store, createTable }: BackupFlags)
   if (createTable && !store) throw new UsageError("--create-table needs --store dynamodb://TABLE");
 }
 
+/** The flags have passed `checkBackupFlags`. */
 export async function openBackupTarget(flags: BackupFlags): Promise<BackupTarget> {
-  checkBackupFlags(flags);
   return flags.url ? remoteTarget({ url: flags.url, pipeline: flags.pipeline }) : storedTarget(flags);
 }

@@ -1,6 +1,7 @@
 import { gunzipSync } from "node:zlib";
 import { Hono } from "hono";
 import { HTTPException } from "hono/http-exception";
+import { decodeBase64 } from "../bytes/base64.ts";
 import { PIPELINE_NAME } from "../pipelines/registry.ts";
 
 const TYPES: Record<string, string> = { js: "text/javascript", css: "text/css", svg: "image/svg+xml" };
@@ -66,7 +67,7 @@ export function createUiRoutes(): Hono {
     const { digest, gzipped } = await loadAssets();
     const packed = gzipped.get(file);
     if (packed === undefined) return context.notFound();
-    const bytes = gunzipSync(Uint8Array.from(atob(packed), (character) => character.charCodeAt(0)));
+    const bytes = gunzipSync(decodeBase64(packed));
     const headers = {
       ...GUARDS,
       "Content-Type": `${TYPES[file.split(".").at(-1) ?? ""]}; charset=utf-8`,

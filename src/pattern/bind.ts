@@ -17,28 +17,21 @@ export interface Bound {
 /** Oniguruma's rule: beside a named group, plain parentheses do not capture. */
 export const plainGroupsCapture = (root: tree.Node): boolean => (root.holds & tree.HAS_NAME) === 0;
 
-/** The groups that get a number, in order. */
-function listGroups(node: tree.Node, plainToo: boolean, groups: Group[] = []): Group[] {
-  const sought = plainToo ? tree.HAS_GROUP : tree.HAS_NAME;
-  if (node.kind === "group" && (plainToo || node.name !== undefined)) groups.push(node);
-  for (const child of tree.childrenOf(node)) if (child.holds & sought) listGroups(child, plainToo, groups);
+const listed = { all: new WeakMap<tree.Node, readonly Group[]>(), named: new WeakMap<tree.Node, readonly Group[]>() };
+
+/** The groups that get a number, in order. The lists are kept, because rules share their aliases' trees. */
+export function listGroups(node: tree.Node, plainToo: boolean): readonly Group[] {
+  const known = plainToo ? listed.all : listed.named;
+  let groups = known.get(node);
+  if (!groups) {
+    const sought = plainToo ? tree.HAS_GROUP : tree.HAS_NAME;
+    const holders = tree.childrenOf(node).filter((child) => child.holds & sought);
+    const inside = holders.flatMap((child) => listGroups(child, plainToo));
+    groups = node.kind === "group" && (plainToo || node.name !== undefined) ? [node, ...inside] : inside;
+    known.set(node, groups);
+  }
   return groups;
 }
-
-const namesByNode = new WeakMap<tree.Node, readonly string[]>();
-
-/** The names of its groups, in order. They are kept, because rules share their aliases' trees. */
-export function namesIn(node: tree.Node): readonly string[] {
-  let names = namesByNode.get(node);
-  if (!names) {
-    const inside = tree.childrenOf(node).filter(hasName).flatMap(namesIn);
-    names = node.kind === "group" && node.name !== undefined ? [node.name, ...inside] : inside;
-    namesByNode.set(node, names);
-  }
-  return names;
-}
-
-const hasName = (node: tree.Node): boolean => (node.holds & tree.HAS_NAME) !== 0;
 
 export const numbersOf = (names: Bound["names"], name: string): number[] =>
   names.flatMap((other, number) => (other === name ? [number] : []));

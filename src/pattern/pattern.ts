@@ -1,4 +1,4 @@
-import { bind, namesIn, plainGroupsCapture } from "./bind.ts";
+import { bind, listGroups, plainGroupsCapture } from "./bind.ts";
 import { parsePattern } from "./grok.ts";
 import { MAX_NATIVE_SIZE } from "./native/form.ts";
 import { requirementsOf } from "./reject/literals.ts";
@@ -28,7 +28,7 @@ export class CompiledPattern implements Pattern {
     this.root = root;
     this.walkingLeft = worthWalking(root);
     this.re2 = options.syntax === "re2";
-    this.fields = [...new Set(namesIn(root))];
+    this.fields = [...new Set(listGroups(root, false).map((group) => group.name as string))];
   }
 
   get routes(): Routes {

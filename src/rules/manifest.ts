@@ -2,7 +2,7 @@ import type { Config, MetricConfig } from "../config/types.ts";
 import { pushFamilies } from "../export/push-metrics.ts";
 import { type FamilySpec, familyKey, type Manifest } from "../metrics/manifest.ts";
 import { own } from "../metrics/own.ts";
-import { cleanLabelValue, SEPARATOR, seriesKey } from "../metrics/series-key.ts";
+import { cleanLabelValue, seriesKey } from "../metrics/series-key.ts";
 
 function specOf(rules: [MetricConfig, ...MetricConfig[]], config: Config): FamilySpec {
   const [{ name, help, type, labels, buckets, quantiles, maxAgeMs, ageBuckets, retentionMs, zeroStartMs, maxSeries }] =
@@ -35,8 +35,7 @@ function specOf(rules: [MetricConfig, ...MetricConfig[]], config: Config): Famil
 function ownSpecs(config: Config, families: FamilySpec[]): FamilySpec[] {
   const over = (spec: FamilySpec, sets: string[][]): FamilySpec => ({
     ...spec,
-    // Metric names and reasons hold nothing that a key must escape.
-    initial: sets.map((values) => values.join(SEPARATOR)),
+    initial: sets.map(seriesKey),
     closed: true,
   });
   const each = (specs: FamilySpec[], reasons?: string[]): string[][] =>

@@ -1,4 +1,5 @@
 import type { Root } from "./context.ts";
+import { cached } from "./limits.ts";
 import { compileCondition, compileOutput } from "./program.ts";
 import { bindRoot, resolve } from "./root.ts";
 import { parse as parseAnew } from "./syntax/parser.ts";
@@ -6,16 +7,12 @@ import type { Template, TemplateBinding, TemplateScope } from "./types.ts";
 
 export * from "./types.ts";
 
-const MOST_REMEMBERED = 256;
 const LONGEST_REMEMBERED = 256;
-const trees = new Map<string, ReturnType<typeof parseAnew>>();
+const parseShort = cached(parseAnew);
 
 /** Rules repeat a few short templates, and each is read again for checking and for compiling. */
 function parse(source: string): ReturnType<typeof parseAnew> {
-  const tree = trees.get(source) ?? parseAnew(source);
-  if (trees.size === MOST_REMEMBERED) trees.clear();
-  if (source.length <= LONGEST_REMEMBERED) trees.set(source, tree);
-  return tree;
+  return source.length <= LONGEST_REMEMBERED ? parseShort(source) : parseAnew(source);
 }
 
 /** The closures only hand the scope on to the binding's readers, so they need not know its type. */

@@ -86,19 +86,16 @@ export function findFirst<Result>(
 /** Shows each match to `collect`, which must not match anything itself. False if the steps ran out part of the way. */
 export function findEach(search: SearchAll<void>, text: string, budget: StepBudget): boolean {
   const granted = begin(search, text, budget);
-  try {
-    for (let from = 0, previousEnd = -1; from <= text.length; ) {
-      const start = searchFrom(from, search.marks?.firstStart);
-      if (start < 0) break;
-      const matchEnd = run.registers[1] as number;
-      if (!(search.skipsTouchingEmpty && matchEnd === previousEnd)) search.collect(text, run.registers);
-      run.steps -= search.stepsPerResult;
-      from = matchEnd === start ? after(run.symbols, matchEnd) : matchEnd;
-      previousEnd = matchEnd;
-    }
-  } finally {
-    end(granted, budget);
+  for (let from = 0, previousEnd = -1; from <= text.length; ) {
+    const start = searchFrom(from, search.marks?.firstStart);
+    if (start < 0) break;
+    const matchEnd = run.registers[1] as number;
+    if (!(search.skipsTouchingEmpty && matchEnd === previousEnd)) search.collect(text, run.registers);
+    run.steps -= search.stepsPerResult;
+    from = matchEnd === start ? after(run.symbols, matchEnd) : matchEnd;
+    previousEnd = matchEnd;
   }
+  end(granted, budget);
   return run.steps >= 0;
 }
 

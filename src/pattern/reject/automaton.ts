@@ -59,7 +59,7 @@ export class Automaton {
     for (let position = length; position >= 0; ) {
       // The first half of a pair stands for both, so the position between them is passed over.
       const isPair = position > 0 && symbols[position - 1] === TRAIL;
-      const marks = this.step(position === 0 ? END : (symbols[position - (isPair ? 2 : 1)] as number));
+      const marks = this.step(position === 0 ? END : isPair ? WIDE : (symbols[position - 1] as number));
       if (marks < 0) return undefined;
       if (marks & MAY_START) this.firstStart = position;
       bits[position--] = marks;

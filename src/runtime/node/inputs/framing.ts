@@ -1,4 +1,5 @@
-import { cutOff, type InputRecord, LINE_SLACK, tooLong } from "./input.ts";
+import { TRIM_SLACK } from "../../../ingest/text/split.ts";
+import { cutOff, type InputRecord, tooLong } from "./input.ts";
 
 const NEWLINE = 0x0a;
 const NOTHING: Buffer = Buffer.alloc(0);
@@ -21,7 +22,7 @@ export interface FramerOptions {
 }
 
 export function createFramer({ lineBytes, syslog = false, emit }: FramerOptions): Framer {
-  const limit = lineBytes + LINE_SLACK;
+  const limit = lineBytes + TRIM_SLACK;
   let held = NOTHING;
   /** What is left of a record that was too long: a number of bytes, or all up to the next line end. */
   let skipping: number | "line" = 0;

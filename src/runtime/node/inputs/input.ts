@@ -39,9 +39,6 @@ export interface InputOptions {
 }
 
 export const BATCH_BYTES = 1024 * 1024;
-/** Room for the white space that trimming takes off a line that is just within the limit. */
-export const LINE_SLACK = 1024;
-
 const EXCERPT_BYTES = 200;
 
 function flaw(reason: Flaw["reason"], detail: string, start: Buffer): Flaw {

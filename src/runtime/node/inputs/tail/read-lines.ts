@@ -1,5 +1,6 @@
+import { TRIM_SLACK } from "../../../../ingest/text/split.ts";
 import { causeOf } from "../../system-error.ts";
-import { BATCH_BYTES, cutOff, type InputOptions, type InputRecord, LINE_SLACK, tooLong } from "../input.ts";
+import { BATCH_BYTES, cutOff, type InputOptions, type InputRecord, tooLong } from "../input.ts";
 import { openSighted, readAt, readHead, type Sighting } from "./disk.ts";
 import type { FileTable } from "./file-table.ts";
 import { openGzipWindow } from "./gzip-window.ts";
@@ -52,7 +53,7 @@ export async function readLines(
   let wanted = BATCH_BYTES;
   let read = await readOn(file, seen, wanted);
   if (read?.length === before + wanted && !read.includes(NEWLINE, before)) {
-    wanted = Math.max(wanted, lineBytes + LINE_SLACK);
+    wanted = Math.max(wanted, lineBytes + TRIM_SLACK);
     read = await readOn(file, seen, wanted);
   }
   if (!read) return undefined;
