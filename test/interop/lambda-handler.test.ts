@@ -5,6 +5,7 @@ import { json } from "node:stream/consumers";
 import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { readProgress } from "../../src/export/push/progress.ts";
 import { createHandler } from "../../src/runtime/lambda/handler.ts";
+import { nextMinute } from "../../src/schedule/run-jobs.ts";
 import { TOKENS } from "../support/client.ts";
 import { startDynamoDb } from "./support/dynamodb.ts";
 import { createTestTable } from "./support/dynamodb-storage.ts";
@@ -26,10 +27,13 @@ for (const [name, value] of Object.entries(dynamo.env)) vi.stubEnv(name, value);
 const RULES = `metrics:\n  - { type: counter, name: hits_total, match: 'hit (?<who>\\S+)', labels: { who: '{{.who}}' } }`;
 const ANN = 'hits_total{who="ann"}';
 
-/** A handler whose clock moves when it sleeps, and whose storage calls fail while `world.fails(call)` says so. */
-async function setUp({ env, sleeping, ...options } = {}) {
+/**
+ * A handler whose clock moves when it sleeps, and whose storage calls fail while `world.fails(call)` says so.
+ * The clock starts at a set `second` of a minute, because jobs also run on the minute.
+ */
+async function setUp({ env, sleeping, second = 20, ...options } = {}) {
   const table = await createTestTable(dynamo);
-  const world = { table, now: Date.now(), slept: 0, reported: [], fails: () => false };
+  const world = { table, now: nextMinute(Date.now()) + second * 1000, slept: 0, reported: [], fails: () => false };
   const now = () => world.now;
   const intercept = (call, send) => (world.fails(call) ? Promise.reject(new Error("injected")) : send());
   const handler = createHandler({
@@ -207,14 +211,14 @@ describe("the schedule", () => {
     await expect(world.call(SCHEDULED_EVENT)).rejects.toThrow("injected");
   });
 
-  async function withReceiver(interval) {
+  async function withReceiver(interval, second) {
     // By time, as one push may take several requests.
     const pushes = new Set();
     const url = await localServer((request, response) => {
       request.resume();
       // Late, so that a handler which did not wait for it would return first.
       setTimeout(() => {
-        pushes.add(world.now);
+        pushes.add((world.now - start) / 1000);
         response.end();
       }, 100);
     });
@@ -224,20 +228,25 @@ describe("the schedule", () => {
         async () => (await readProgress(table.open().state("default").notes)).get("r").progress.leaseUntil === 0,
         60_000,
       );
-    const world = await setUp({ sleeping });
+    const world = await setUp({ sleeping, second });
+    const start = world.now;
     await world.client.setRules(`${RULES}\nremote_write: [{ name: r, url: '${url}', interval: ${interval} }]`);
     await world.client.ingest("hit ann");
-    return Object.assign(world, { pushes: () => pushes.size });
+    return Object.assign(world, { pushes: () => [...pushes] });
   }
 
   test.each([
-    ["15s", 4],
-    ["1m", 1],
-  ])("pushes every %s through its minute", async (interval, expected) => {
-    const world = await withReceiver(interval);
+    ["15s", 0, [0, 15, 30, 45]],
+    ["15s", 20, [0, 15, 30, 45]],
+    // The run on the minute takes a push that is within a tenth of its interval.
+    ["15s", 31, [0, 15, 29, 44, 59]],
+    ["1m", 1, [0]],
+    ["1m", 20, [0]],
+  ])("pushes every %s through a minute that begins at second %d", async (interval, second, expected) => {
+    const world = await withReceiver(interval, second);
     await world.call(SCHEDULED_EVENT);
     expect([world.pushes(), world.reported]).toEqual([expected, []]);
-    expect(world.slept).toBeLessThan(expected > 1 ? 60_000 : 1);
+    expect(world.slept).toBeLessThan(expected.length > 1 ? 60_000 : 1);
   });
 
   test("ends a deleted pipeline's pushed series", async () => {
@@ -246,7 +255,7 @@ describe("the schedule", () => {
     expect((await world.client.admin("/api/v1/pipelines/default", { method: "DELETE" })).ok).toBe(true);
     world.now += 60_000;
     await world.call(SCHEDULED_EVENT);
-    expect([world.pushes(), await world.table.items("notes#")]).toEqual([2, []]);
+    expect([world.pushes(), await world.table.items("notes#")]).toEqual([[0, 60], []]);
   });
 });
 
