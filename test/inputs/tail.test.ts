@@ -6,6 +6,7 @@ import {
   openSync,
   readFileSync,
   rmSync,
+  statSync,
   symlinkSync,
   truncateSync,
   utimesSync,
@@ -14,7 +15,7 @@ import {
 } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as fc from "fast-check";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { tailRig } from "./tail-rig.ts";
 
 const numbered = (from, to) => Array.from({ length: to - from }, (_, index) => `line ${from + index}`);
@@ -137,6 +138,23 @@ describe.each([
     rig.write("hit\n".repeat(700));
     expect(await rig.read()).toHaveLength(3000);
   });
+
+  test.each([3_600_000, -3_600_000])(
+    "with a clock %i ms from the file system's, files in between are read and older ones are not",
+    async (skewMs) => {
+      vi.setSystemTime(Date.now() + skewMs);
+      onTestFinished(() => vi.useRealTimers());
+      const rig = await started();
+      rig.rotate();
+      rig.write("c\n");
+      rig.rotate();
+      rig.write("d\n");
+      rig.write("restored from an archive\n", "app.log.9");
+      const earlier = statSync(rig.at("app.log")).mtimeMs / 1000 - 60;
+      utimesSync(rig.at("app.log.9"), earlier, earlier);
+      expect(await rig.read()).toEqual(["a", "b", "c", "d"]);
+    },
+  );
 
   test.each([["app.log"], ["app.log*"]])(
     "under %s, a copy counts only once its original is truncated",

@@ -73,6 +73,14 @@ function findNewcomers(survey: Survey, tracked: Map<string, TrackedFile>): Newco
   );
 }
 
+/** A time before all later writes. It is the files' own where there are any, since their clock may not be ours. */
+function startOf({ covers }: PathPattern, { table, now }: Survey): number {
+  const times = [...table.files].flatMap(({ position, seen }) =>
+    seen && covers(position.logfile) ? seen.changedMs : [],
+  );
+  return times.length > 0 ? times.reduce((one, other) => Math.max(one, other)) : now;
+}
+
 /** Starts to track the files that are new since the last scan, with those that came and were rotated away meanwhile. */
 export function discoverFiles(survey: Survey, { patterns, readall }: DiscoveryOptions): void {
   const { table } = survey;
@@ -119,5 +127,6 @@ export function discoverFiles(survey: Survey, { patterns, readall }: DiscoveryOp
   }
 
   for (const newcomer of findNewcomers(survey, tracked)) survey.attempt(newcomer.home, () => admit(newcomer));
-  for (const { text } of patterns) if (table.startedAt(text) === undefined) table.markStarted(text, survey.now);
+  for (const pattern of patterns)
+    if (table.startedAt(pattern.text) === undefined) table.markStarted(pattern.text, startOf(pattern, survey));
 }

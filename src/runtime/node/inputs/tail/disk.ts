@@ -14,6 +14,8 @@ export interface Sighting extends Identity {
   path: string;
   size: number;
   modifiedMs: number;
+  /** Unlike `modifiedMs`, no program can set it. */
+  changedMs: number;
   /** Differs whenever the content may. */
   stamp: string;
   isDeleted: boolean;
@@ -45,6 +47,7 @@ function describe(path: string, stats: BigIntStats): Sighting {
     born: ASKS_FOR_BIRTH && stats.birthtimeNs > 0n ? String(stats.birthtimeNs) : undefined,
     size: Number(stats.size),
     modifiedMs: Number(stats.mtimeMs),
+    changedMs: Number(stats.ctimeMs),
     stamp: `${stats.size}:${stats.ctimeNs}`,
     isDeleted: stats.nlink === 0n,
   };

@@ -14,7 +14,7 @@ export interface FileTable {
   /** Has it read after all the others. */
   putLast(file: TrackedFile): void;
   forget(file: TrackedFile): void;
-  /** When this pattern was first followed, or undefined if it never was. */
+  /** When this pattern was first followed, by its files' clock, or undefined if it never was. */
   startedAt(pattern: string): number | undefined;
   markStarted(pattern: string, at: number): void;
   takeChanges(): [name: string, position: string | null][];
