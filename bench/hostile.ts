@@ -1,14 +1,14 @@
 // Shows each kind of hostile line. Usage: node bench/hostile.ts [DIRECTORY_OF_GROK_PATTERNS]
 import { execFileSync } from "node:child_process";
-import type { HostileLine, HostileReport } from "./hostile-probe.ts";
+import type { HostileReport } from "./hostile-probe.ts";
 import { bundle } from "./support/bundle.ts";
 
 export function measureHostile(node: string, patternFolder = ""): HostileReport {
   return JSON.parse(execFileSync(node, [bundle("hostile-probe.ts"), patternFolder], { encoding: "utf8" }));
 }
 
-export const worstOf = (lines: HostileLine[], figure: "ms" | "firstMs"): HostileLine =>
-  lines.reduce((worst, each) => (each[figure] > worst[figure] ? each : worst));
+export const worstOf = <Figure extends string, Row extends Record<Figure, number>>(rows: Row[], figure: Figure): Row =>
+  rows.reduce((worst, each) => (each[figure] > worst[figure] ? each : worst));
 
 if (import.meta.main) {
   const { lines } = measureHostile(process.execPath, process.argv[2]);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { compileLocator, compilePattern, createBudget, OUT_OF_STEPS } from "../../src/pattern/index.ts";
-import { hostileCases } from "./hostile-cases.ts";
+import { hostileCases, NEVER } from "./hostile-cases.ts";
 import { everydayPatterns, longLines, shortLines } from "./long-lines.ts";
 
 const MIB = 1 << 20;
@@ -21,7 +21,7 @@ describe("lines that hang a plain backtracker get their true result", () => {
   const chain = "%{DATA:a} %{DATA:b} %{DATA:c} %{DATA:d} %{INT:e}ms$";
   it.each([
     [chain, `${"ab ".repeat(100)}ms`, null],
-    [`${chain}(?<=zz)`, `${"ab ".repeat(100)}1ms`, null],
+    [chain + NEVER, `${"ab ".repeat(100)}1ms`, null],
     [chain, `${"ab ".repeat(100)}1ms`, ["ab", "ab", "ab", "ab ".repeat(97).trim(), "1"]],
     ["%{URI:u} done", `${"a".repeat(27)} done`, null],
     ["^(a+)+$", `${"a".repeat(5000)}!`, null],
@@ -47,6 +47,17 @@ describe("hostile lines", () => {
       expect(createBudget().reserve - budget.reserve).toBeLessThanOrEqual(640_000);
     }
   });
+
+  it.each([250, 4000, 30_000])(
+    "of %i characters get past the shortcuts: many kinds use up their allowance",
+    (length) => {
+      const kinds = hostileCases.filter(({ pattern }) => pattern.endsWith(NEVER));
+      const ranOut = kinds.filter(
+        ({ pattern, line }) => grok(pattern).match(line(length), emptyReserve()) === OUT_OF_STEPS,
+      );
+      expect(ranOut.length).toBeGreaterThan(kinds.length / 3);
+    },
+  );
 
   const twice = String.raw`^(?<x>a*)*\k<x>b(?<=zz)|ok`;
 

@@ -27,8 +27,8 @@ const CHAIN = "%{DATA:a} %{DATA:b} %{DATA:c} %{DATA:d} %{INT:e}ms$";
 const REQUEST = '192.0.2.1 - - [20/Dec/2026:10:00:00 +0000] "';
 const HAPROXY = "Dec 20 10:00:00 lb haproxy[1]: 192.0.2.1:80 [20/Dec/2026:10:00:00.123] in a/b 0/0/0/1/1 200 5 ";
 const PROPERTIES = ["Lu", "Ll", "Nd", "Sm", "Greek", "Cyrillic", "Arabic", "Thai"].map((name) => `\\p{${name}}+x`);
-// A look-behind is beyond the rejecting automaton, so cases that end in this one reach the backtracker.
-const NEVER = "(?<=zz)";
+/** Beyond the rejecting automaton, and with no literal to search for, so what ends in it reaches the backtracker. */
+export const NEVER = "(?<=[q-z]{3})";
 
 export const hostileCases: HostileCase[] = [
   { name: "chained DATA", pattern: CHAIN, line: filled("ab ", "", "ms") },
