@@ -1,5 +1,6 @@
 // Bundled and run in a new process: prints what hostile lines cost, in CPU time. Takes a folder of grok patterns.
 import * as engine from "../src/pattern/index.ts";
+import { type Attack, attack } from "../test/pattern/compile.ts";
 import { type HostileCase, hostileCases } from "../test/pattern/hostile-cases.ts";
 import { cpuMs } from "./support/cpu.ts";
 import { asReceived, BUILT_IN, loadLibrary } from "./support/patterns.ts";
@@ -36,18 +37,6 @@ export interface HostileReport {
   /** One batch of lines of every kind, which share a reserve. */
   batch: { lines: number; ms: number; ranOut: number };
   floods: HostileFlood[];
-}
-
-type Attack = (line: string, budget: engine.StepBudget) => unknown;
-
-function attack({ pattern: source, replaces }: HostileCase, library: engine.PatternLibrary): Attack {
-  if (replaces) {
-    const { replace } = engine.compileLocator(source, { syntax: "oniguruma" });
-    return (line, budget) => replace(line, ["x"], MIB, budget);
-  }
-  const pattern = engine.compilePattern(source, { syntax: "grok", library });
-  for (const field of pattern.fields) pattern.slot(field);
-  return (line, budget) => pattern.match(line, budget);
 }
 
 /** The limit on a line is in bytes of UTF-8, counted after bad bytes have been replaced. */

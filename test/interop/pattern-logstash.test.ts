@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { loadLibrary } from "../../bench/support/patterns.ts";
 import { generate } from "../../bench/workloads/generate.mjs";
 import * as engine from "../../src/pattern/index.ts";
+import { grok } from "../pattern/compile.ts";
 import { everydayPatterns, longLines, shortLines } from "../pattern/long-lines.ts";
 import { createChecker, Oracle } from "../pattern/oracle.ts";
 import { createInputs } from "./library-inputs.ts";
@@ -67,8 +68,7 @@ describe.each(["legacy", "ecs-v1"])("Logstash's %s patterns", (set) => {
   });
 
   it.each(everydayPatterns.filter((source) => source.includes("%{")))("%s never runs out on 64 KiB", (source) => {
-    const pattern = engine.compilePattern(source, options);
-    for (const field of pattern.fields) pattern.slot(field);
+    const pattern = grok(source, library);
     const ranOut = [...longLines, ...shortLines].filter(
       ([, line]) => pattern.match(line, { reserve: 0 }) === engine.OUT_OF_STEPS,
     );

@@ -1,21 +1,11 @@
 import { describe, expect, it } from "vitest";
-import { compileLocator, compilePattern, createBudget, OUT_OF_STEPS } from "../../src/pattern/index.ts";
+import { compileLocator, createBudget, OUT_OF_STEPS } from "../../src/pattern/index.ts";
+import { attack, grok, gsub } from "./compile.ts";
 import { hostileCases, NEVER } from "./hostile-cases.ts";
 import { everydayPatterns, longLines, shortLines } from "./long-lines.ts";
 
 const MIB = 1 << 20;
 const emptyReserve = () => ({ reserve: 0 });
-
-function grok(source) {
-  const pattern = compilePattern(source, { syntax: "grok" });
-  for (const field of pattern.fields) pattern.slot(field);
-  return pattern;
-}
-
-function gsub(source, pieces = ["x"]) {
-  const { replace } = compileLocator(source, { syntax: "oniguruma" });
-  return (line, budget) => replace(line, pieces, MIB, budget);
-}
 
 describe("lines that hang a plain backtracker get their true result", () => {
   const chain = "%{DATA:a} %{DATA:b} %{DATA:c} %{DATA:d} %{INT:e}ms$";
@@ -39,11 +29,11 @@ it.each([1000, 2600, 30_000])("a pattern of %i optional parts matches", (count) 
 });
 
 describe("hostile lines", () => {
-  it.each(hostileCases)("$name ends, at any length", ({ pattern, line, replaces }) => {
-    const compiled = replaces ? { match: gsub(pattern) } : grok(pattern);
+  it.each(hostileCases)("$name ends, at any length", (hostile) => {
+    const run = attack(hostile);
     for (const length of [200, 20_000, MIB]) {
       const budget = createBudget();
-      compiled.match(line(length), budget);
+      run(hostile.line(length), budget);
       expect(createBudget().reserve - budget.reserve).toBeLessThanOrEqual(640_000);
     }
   });
